@@ -1,0 +1,3 @@
+//! The `x16port` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The `uart` part as a shared library.
