@@ -1,1 +1,81 @@
-//! The user-port ABI.
+//! Write a peripheral for the Commander X16's user port in safe Rust.
+//!
+//! Implement [`Peripheral`], [`export!`] it from a crate of type `cdylib`, and run
+//! `x16port -user-peripheral ./libinverter.so`. The same library loads in a host that knows only ABI version 1,
+//! such as x16emu with its user-port patch, on its default pins and options.
+//!
+//! ```
+//! use user_port_api::{Description, Error, Line, Peripheral, Pin, Port, Setup};
+//!
+//! const A: u32 = 1 << 0;
+//! const Y: u32 = 1 << 1;
+//!
+//! struct Inverter;
+//!
+//! impl Peripheral for Inverter {
+//!     const DESCRIPTION: Description = Description::new("inverter", "One gate of a 74HC04")
+//!         .pins(&[Pin::input("a", "Input").on(Line::PA0), Pin::output("y", "Not a").on(Line::PA1)]);
+//!
+//!     fn start(_: &Setup) -> Result<Self, Error> {
+//!         Ok(Self)
+//!     }
+//!
+//!     fn event(&mut self, port: &mut Port) {
+//!         port.drive(Y, !port.is_high(A));
+//!     }
+//! }
+//!
+//! user_port_api::export!(Inverter);
+//! assert!(Inverter::DESCRIPTION.to_json().contains(r#""default":"PA1""#));
+//! ```
+//!
+//! C and C++ peripherals use [`HEADER`], and hosts use [`abi`].
+
+pub mod abi;
+mod description;
+mod export;
+mod host;
+mod line;
+mod port;
+mod setup;
+
+pub use abi::{LineFormat, NEVER};
+pub use description::{Description, Opt, Pin};
+pub use export::Entry;
+pub use host::Received;
+pub use line::{Line, UnknownLine};
+pub use port::Port;
+pub use setup::{Logger, Setup};
+
+/// The text of `user_pins.h`.
+pub const HEADER: &str = include_str!("../include/user_pins.h");
+
+/// Why a peripheral cannot start. The user sees its text.
+pub type Error = Box<dyn std::error::Error>;
+
+/// A device on the user port. It is called only when something happens, so an idle one costs nothing.
+///
+/// Keep all state in `Self`, so that the library can be attached twice. A panic unplugs the peripheral and fails
+/// its verdict; the machine goes on.
+pub trait Peripheral: Sized + 'static {
+    /// Its name, pins and options.
+    const DESCRIPTION: Description;
+
+    /// Makes an instance.
+    ///
+    /// # Errors
+    /// If it cannot run, as when a file is missing. The machine then boots without it.
+    fn start(setup: &Setup) -> Result<Self, Error>;
+
+    /// Called once at the start, then when a pin changes, the wake time comes or the byte stream has news.
+    fn event(&mut self, port: &mut Port);
+
+    /// The machine was reset. The header has no reset pin, so most parts do nothing.
+    fn reset(&mut self, _port: &mut Port) {}
+
+    /// Someone is looking: publish with [`Port::set_state`].
+    fn report(&self, _port: &Port) {}
+
+    /// The run is over: the last chance to [`Port::complain`].
+    fn finish(&mut self, _port: &mut Port) {}
+}

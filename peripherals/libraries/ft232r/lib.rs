@@ -1,0 +1,1 @@
+//! The `ft232r` part as a shared library.

@@ -1,0 +1,1 @@
+//! The `ft245r` part as a shared library.

@@ -1,0 +1,1 @@
+//! The `hd44780` part as a shared library.

@@ -1,0 +1,1 @@
+//! The `i2c-eeprom` part as a shared library.

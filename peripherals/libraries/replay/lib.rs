@@ -1,0 +1,1 @@
+//! The `replay` part as a shared library.

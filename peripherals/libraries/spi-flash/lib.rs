@@ -1,0 +1,1 @@
+//! The `spi-flash` part as a shared library.

@@ -1,0 +1,5 @@
+//! The bus parts.
+
+use user_port_api::Entry;
+
+pub(crate) const PARTS: &[Entry] = &[];

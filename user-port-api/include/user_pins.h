@@ -1,0 +1,266 @@
+/* The ABI between a Commander X16 emulator and a peripheral on its user port. C99 and C++.
+ * SPDX-License-Identifier: BSD-2-Clause
+ *
+ * A peripheral is a shared library that exports x16_user_port_init. Version 1 is the ABI of x16emu's user-port
+ * patch. Version 2 adds named pins, options and events; a library opts in with X16_DESCRIBE.
+ * x16port's docs/abi.md is the reference.
+ */
+#ifndef X16_USER_PINS_H
+#define X16_USER_PINS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define X16_EXTERN extern "C"
+#else
+#define X16_EXTERN extern
+#endif
+
+#if defined(_WIN32)
+#define X16_EXPORT X16_EXTERN __declspec(dllexport)
+#elif defined(__GNUC__)
+#define X16_EXPORT X16_EXTERN __attribute__((visibility("default")))
+#else
+#define X16_EXPORT X16_EXTERN
+#endif
+
+/* ---- Version 1 ------------------------------------------------------------------------------------------ */
+
+#define X16_USER_PORT_API_VERSION 1
+
+/* A set of the port's 17 lines. */
+typedef uint32_t user_pin_t;
+
+#define PA0_PIN (1 << 0)
+#define PA1_PIN (1 << 1)
+#define PA2_PIN (1 << 2)
+#define PA3_PIN (1 << 3)
+#define PA4_PIN (1 << 4)
+#define PA5_PIN (1 << 5)
+#define PA6_PIN (1 << 6)
+#define PA7_PIN (1 << 7)
+#define PB0_PIN (1 << 8)
+#define PB1_PIN (1 << 9)
+#define PB2_PIN (1 << 10)
+#define PB3_PIN (1 << 11)
+#define PB4_PIN (1 << 12)
+#define PB5_PIN (1 << 13)
+#define PB6_PIN (1 << 14)
+#define PB7_PIN (1 << 15)
+#define CA1_PIN (1 << 16)
+
+/* Three header pins carry two VIA pins each. */
+#define CA2_PIN PB3_PIN
+#define CB1_PIN PB6_PIN
+#define CB2_PIN PB7_PIN
+
+/* By header pin. The even pins from 10 to 24 are ground, and 26 is +5 V. */
+#define USER_PIN1 PB0_PIN
+#define USER_PIN2 PB4_PIN
+#define USER_PIN3 PA0_PIN
+#define USER_PIN4 PB5_PIN
+#define USER_PIN5 PA1_PIN
+#define USER_PIN6 PB6_PIN
+#define USER_PIN7 PA2_PIN
+#define USER_PIN8 PB7_PIN
+#define USER_PIN9 PA3_PIN
+#define USER_PIN11 PA4_PIN
+#define USER_PIN13 PA5_PIN
+#define USER_PIN15 PA6_PIN
+#define USER_PIN17 PA7_PIN
+#define USER_PIN19 CA1_PIN
+#define USER_PIN21 PB1_PIN
+#define USER_PIN23 PB2_PIN
+#define USER_PIN25 PB3_PIN
+
+/* Filled in by the peripheral. Any callback may be NULL. */
+typedef struct user_port_t {
+    int api_version;
+    user_pin_t connected_pins;
+    void *userdata;
+    /* The peripheral's levels, when the program reads a port with connected pins. */
+    user_pin_t (*read)(void *userdata);
+    /* The connected pins that the VIA drives high. */
+    void (*write)(user_pin_t pins, void *userdata);
+    /* Once a cycle, with the time since the last call. Returns the peripheral's levels. */
+    user_pin_t (*step)(double nanos, void *userdata);
+    /* Exactly once for each successful init. */
+    void (*cleanup)(bool is_poweroff, void *userdata);
+} user_port_t;
+
+typedef struct user_port_init_args_t {
+    int api_version;
+    /* Says why init fails. The host copies the text; NULL clears it. */
+    void (*set_error)(const char *message);
+} user_port_init_args_t;
+
+/* The type of x16_user_port_init. A negative result means failure. */
+typedef int (*user_port_init_t)(user_port_init_args_t *args, user_port_t *port);
+
+#ifdef __cplusplus
+X16_EXPORT int x16_user_port_init(user_port_init_args_t *args, user_port_t *port);
+#endif
+
+/* ---- Version 2 ------------------------------------------------------------------------------------------
+ *
+ * In every pin mask below, bit n is the nth pin of the peripheral's description, whichever line it is wired to.
+ * Times are nanoseconds since power-on. Text is UTF-8. Each struct carries its size, and only ever grows.
+ */
+
+#define X16_USER_PORT_API_VERSION_2 2
+
+/* Opts in to version 2. The argument is the peripheral's description, in JSON:
+ *
+ *   X16_DESCRIBE({"name": "led", "pins": [{"name": "anode", "direction": "input", "default": "PA0"}]})
+ */
+#define X16_DESCRIBE(...)                                                               \
+    X16_EXPORT int x16_user_port_init(user_port_init_args_t *args, user_port_t *port);  \
+    X16_EXPORT uint32_t x16_user_port_max_version(void);                                \
+    X16_EXPORT const char *x16_user_port_describe(void);                                \
+    uint32_t x16_user_port_max_version(void) { return X16_USER_PORT_API_VERSION_2; }    \
+    const char *x16_user_port_describe(void) { return #__VA_ARGS__; }
+
+/* Why `event` was called: bits of x16_event_t.causes. */
+#define X16_CAUSE_START 1u  /* the first call after init */
+#define X16_CAUSE_LINES 2u  /* `levels` or `driven` changed */
+#define X16_CAUSE_WAKE 4u   /* the requested time has come */
+#define X16_CAUSE_STREAM 8u /* the byte stream has new input, new room, or has ended */
+
+typedef struct x16_event_t {
+    uint32_t size;
+    uint32_t causes;
+    uint64_t now;
+    uint32_t levels;  /* the pins that are high; a pin that is not wired reads high */
+    uint32_t changed; /* the pins whose level differs from the last event's */
+    uint32_t driven;  /* the pins that another party drives */
+    uint32_t reserved;
+} x16_event_t;
+
+#define X16_NEVER UINT64_MAX
+
+/* Bits of x16_answer_t.flags. */
+#define X16_FAILED 1u    /* the verdict: the run ends with status 1 where it would have ended with 0 */
+#define X16_STOP 2u      /* end the run now, with `exit_status` */
+#define X16_REAL_TIME 4u /* pace the run to the host's clock while this is set */
+
+/* Holds the last answer when a callback begins, so change only what is new. */
+typedef struct x16_answer_t {
+    uint32_t size;
+    uint32_t flags;
+    uint64_t wake;  /* when to call `event` next; set to X16_NEVER by the host once it has come */
+    uint32_t drive; /* the pins that the peripheral drives */
+    uint32_t high;  /* those of them that it drives high */
+    uint32_t pull_up;
+    uint32_t pull_down;
+    uint32_t exit_status;
+    uint32_t reserved;
+} x16_answer_t;
+
+/* Levels for x16_host_t.log. An error ends a run under -strict. */
+#define X16_LOG_ERROR 1u
+#define X16_LOG_WARNING 2u
+#define X16_LOG_INFO 3u
+#define X16_LOG_DEBUG 4u
+
+/* Results of x16_host_t.receive that are no byte. */
+#define X16_STREAM_EMPTY (-1)
+#define X16_STREAM_END (-2)
+
+#define X16_PARITY_NONE 0u
+#define X16_PARITY_ODD 1u
+#define X16_PARITY_EVEN 2u
+
+#define X16_FLOW_RTS_CTS 1u
+#define X16_FLOW_XON_XOFF 2u
+
+typedef struct x16_line_format_t {
+    uint32_t size;
+    uint32_t baud;
+    uint32_t data_bits;
+    uint32_t parity;
+    uint32_t stop_bits;
+    uint32_t flow;
+} x16_line_format_t;
+
+/* What the host does for one instance, from its init until its cleanup returns. Any thread may call these. */
+typedef struct x16_host_t {
+    uint32_t size;
+    /* The host adds the instance, the cycle and the program counter. */
+    void (*log)(const struct x16_host_t *host, uint32_t level, const char *text);
+    /* Publishes a value for tests and the port panel, which shows the keys "status" and "screen". */
+    void (*set_state)(const struct x16_host_t *host, const char *key, const char *value);
+    /* The byte stream of a peripheral described with "stream": true. Neither call waits for a live far end. */
+    int32_t (*receive)(const struct x16_host_t *host);
+    int32_t (*send)(const struct x16_host_t *host, uint32_t byte); /* 1 if taken, 0 if there is no room */
+    /* Offers a format, which a real adapter adopts. Where the far end sets its own, *format is overwritten. */
+    void (*line_format)(const struct x16_host_t *host, x16_line_format_t *format);
+} x16_host_t;
+
+/* What `args` points to when args->api_version is 2 or more. Valid during init only, but for `host`. */
+typedef struct x16_init_t {
+    user_port_init_args_t v1;
+    uint32_t size;
+    uint32_t port_size; /* the room behind `port` */
+    uint32_t wired;     /* the pins that are wired to a line */
+    uint32_t cpu_hz;
+    const x16_host_t *host;
+    const char *options; /* "key=value\0key=value\0\0": checked, with the defaults filled in */
+} x16_init_t;
+
+typedef void (*x16_callback_t)(const x16_event_t *event, x16_answer_t *answer, void *userdata);
+
+/* What `port` points to in version 2. Of `v1`, only api_version, userdata and cleanup count. */
+typedef struct x16_device_t {
+    user_port_t v1;
+    uint32_t size;
+    x16_callback_t event;  /* a line changed, or the requested time has come */
+    x16_callback_t reset;  /* the machine was reset; the instance and its endpoints live on */
+    x16_callback_t report; /* someone is looking: publish with set_state */
+    x16_callback_t finish; /* the run is over: the last chance to set X16_FAILED */
+} x16_device_t;
+
+/* The version 2 arguments, or NULL under a version 1 host. */
+static inline const x16_init_t *x16_init(const user_port_init_args_t *args) {
+    return args->api_version >= X16_USER_PORT_API_VERSION_2 ? (const x16_init_t *)args : NULL;
+}
+
+/* An option's value, or NULL if it has none. */
+static inline const char *x16_option(const x16_init_t *init, const char *key) {
+    const char *at = init->options;
+    while (*at) {
+        const char *wanted = key;
+        while (*wanted && *wanted == *at) wanted++, at++;
+        if (!*wanted && *at == '=') return at + 1;
+        while (*at++) {}
+    }
+    return NULL;
+}
+
+/* An integer or boolean option's value, or 0 if it has none. */
+static inline int64_t x16_option_int(const x16_init_t *init, const char *key) {
+    const char *digit = x16_option(init, key);
+    int64_t value = 0, sign = digit && *digit == '-' ? -1 : 1;
+    for (digit = sign < 0 ? digit + 1 : digit; digit && *digit >= '0' && *digit <= '9'; digit++)
+        value = value * 10 + sign * (*digit - '0');
+    return value;
+}
+
+/* Hands `device` to the host, or as much of it as an older host knows. Returns init's result. */
+static inline int x16_attach(const x16_init_t *init, user_port_t *port, x16_device_t device) {
+    uint32_t at;
+    device.v1.api_version = X16_USER_PORT_API_VERSION_2;
+    device.size = init->port_size < sizeof device ? init->port_size : (uint32_t)sizeof device;
+    for (at = 0; at < device.size; at++) ((unsigned char *)port)[at] = ((const unsigned char *)&device)[at];
+    return 0;
+}
+
+static inline void x16_drive(x16_answer_t *answer, uint32_t pins, bool high) {
+    answer->drive |= pins;
+    answer->high = high ? answer->high | pins : answer->high & ~pins;
+}
+
+static inline void x16_release(x16_answer_t *answer, uint32_t pins) { answer->drive &= ~pins; }
+
+#endif

@@ -1,0 +1,266 @@
+//! The binary interface: `include/user_pins.h` in Rust. A peripheral written on [`Peripheral`](crate::Peripheral)
+//! needs none of it; a host does.
+//!
+//! In version 2 masks, bit n is the nth pin of the peripheral's description. Each version 2 struct carries its
+//! size, and only ever grows.
+
+use std::ffi::{c_char, c_int, c_void};
+
+/// The ABI of x16emu's user-port patch.
+pub const VERSION_1: c_int = 1;
+/// The event-driven ABI.
+pub const VERSION_2: c_int = 2;
+
+/// The type of `x16_user_port_init`. A negative result means failure.
+pub type InitFn = unsafe extern "C" fn(args: *mut InitArgs, port: *mut UserPort) -> c_int;
+/// The type of `x16_user_port_max_version`.
+pub type MaxVersionFn = unsafe extern "C" fn() -> u32;
+/// The type of `x16_user_port_describe`, which returns JSON that lives as long as the library.
+pub type DescribeFn = unsafe extern "C" fn() -> *const c_char;
+/// `x16_callback_t`.
+pub type Callback = unsafe extern "C" fn(event: *const Event, answer: *mut Answer, userdata: *mut c_void);
+
+/// `user_port_t`: filled in by the peripheral.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct UserPort {
+    /// The version that the peripheral chose.
+    pub api_version: c_int,
+    /// The lines that it is attached to.
+    pub connected_pins: u32,
+    /// Passed to every callback.
+    pub userdata: *mut c_void,
+    /// The peripheral's levels, when the program reads a port with connected pins.
+    pub read: Option<unsafe extern "C" fn(userdata: *mut c_void) -> u32>,
+    /// Takes the connected pins that the VIA drives high.
+    pub write: Option<unsafe extern "C" fn(pins: u32, userdata: *mut c_void)>,
+    /// Once a cycle, with the time since the last call. Returns the peripheral's levels.
+    pub step: Option<unsafe extern "C" fn(nanos: f64, userdata: *mut c_void) -> u32>,
+    /// Exactly once for each successful init.
+    pub cleanup: Option<unsafe extern "C" fn(is_poweroff: bool, userdata: *mut c_void)>,
+}
+
+/// `user_port_init_args_t`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct InitArgs {
+    /// The highest version that both sides speak.
+    pub api_version: c_int,
+    /// Says why init fails. The host copies the text; null clears it.
+    pub set_error: Option<unsafe extern "C" fn(message: *const c_char)>,
+}
+
+/// `x16_init_t`: what init's `args` points to in version 2.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Init {
+    /// The version 1 fields.
+    pub v1: InitArgs,
+    /// This struct's size in the host.
+    pub size: u32,
+    /// The room behind init's `port`.
+    pub port_size: u32,
+    /// The pins that are wired to a line.
+    pub wired: u32,
+    /// The machine's clock.
+    pub cpu_hz: u32,
+    /// Valid until cleanup returns.
+    pub host: *const Host,
+    /// `key=value\0key=value\0\0`, valid during init.
+    pub options: *const c_char,
+}
+
+/// `x16_device_t`: what init's `port` points to in version 2.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Device {
+    /// Only `api_version`, `userdata` and `cleanup` count.
+    pub v1: UserPort,
+    /// How much of this struct the peripheral filled in.
+    pub size: u32,
+    /// A line changed, or the requested time has come.
+    pub event: Option<Callback>,
+    /// The machine was reset.
+    pub reset: Option<Callback>,
+    /// Someone is looking at the peripheral's state.
+    pub report: Option<Callback>,
+    /// The run is over.
+    pub finish: Option<Callback>,
+}
+
+/// Bits of [`Event::causes`].
+pub mod cause {
+    /// The first call after init.
+    pub const START: u32 = 1;
+    /// `levels` or `driven` changed.
+    pub const LINES: u32 = 2;
+    /// The requested time has come.
+    pub const WAKE: u32 = 4;
+    /// The byte stream has new input, new room, or has ended.
+    pub const STREAM: u32 = 8;
+}
+
+/// `x16_event_t`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Event {
+    /// This struct's size in the host.
+    pub size: u32,
+    /// Bits from [`cause`].
+    pub causes: u32,
+    /// Nanoseconds since power-on.
+    pub now: u64,
+    /// The pins that are high. A pin that is not wired reads high.
+    pub levels: u32,
+    /// The pins whose level differs from the last event's.
+    pub changed: u32,
+    /// The pins that another party drives.
+    pub driven: u32,
+    /// Zero.
+    pub reserved: u32,
+}
+
+impl Default for Event {
+    fn default() -> Self {
+        Self {
+            size: size_of::<Self>() as u32,
+            causes: 0,
+            now: 0,
+            levels: 0,
+            changed: 0,
+            driven: 0,
+            reserved: 0,
+        }
+    }
+}
+
+/// A wake time that never comes.
+pub const NEVER: u64 = u64::MAX;
+
+/// Bits of [`Answer::flags`].
+pub mod flag {
+    /// The verdict: the run ends with status 1 where it would have ended with 0.
+    pub const FAILED: u32 = 1;
+    /// End the run now, with `exit_status`.
+    pub const STOP: u32 = 2;
+    /// Pace the run to the host's clock while this is set.
+    pub const REAL_TIME: u32 = 4;
+}
+
+/// `x16_answer_t`. It holds the last answer when a callback begins.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Answer {
+    /// This struct's size in the host.
+    pub size: u32,
+    /// Bits from [`flag`].
+    pub flags: u32,
+    /// When to call `event` next. The host sets it to [`NEVER`] once it has come.
+    pub wake: u64,
+    /// The pins that the peripheral drives.
+    pub drive: u32,
+    /// Those of them that it drives high.
+    pub high: u32,
+    /// The pins that it pulls up.
+    pub pull_up: u32,
+    /// The pins that it pulls down.
+    pub pull_down: u32,
+    /// Goes with [`flag::STOP`].
+    pub exit_status: u32,
+    /// Zero.
+    pub reserved: u32,
+}
+
+impl Default for Answer {
+    fn default() -> Self {
+        Self {
+            size: size_of::<Self>() as u32,
+            flags: 0,
+            wake: NEVER,
+            drive: 0,
+            high: 0,
+            pull_up: 0,
+            pull_down: 0,
+            exit_status: 0,
+            reserved: 0,
+        }
+    }
+}
+
+/// Levels for [`Host::log`].
+pub mod level {
+    /// Ends a run under `-strict`.
+    pub const ERROR: u32 = 1;
+    /// Suspicious, but allowed.
+    pub const WARNING: u32 = 2;
+    /// Shown by default.
+    pub const INFO: u32 = 3;
+    /// Shown on request.
+    pub const DEBUG: u32 = 4;
+}
+
+/// From [`Host::receive`]: no byte yet.
+pub const STREAM_EMPTY: i32 = -1;
+/// From [`Host::receive`]: no byte ever again.
+pub const STREAM_END: i32 = -2;
+
+/// `x16_line_format_t`: the settings of a serial line.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineFormat {
+    /// This struct's size in the peripheral.
+    pub size: u32,
+    /// Bits a second.
+    pub baud: u32,
+    /// 5 to 8.
+    pub data_bits: u32,
+    /// One of the `PARITY` constants.
+    pub parity: u32,
+    /// 1 or 2.
+    pub stop_bits: u32,
+    /// Bits from the `FLOW` constants.
+    pub flow: u32,
+}
+
+impl LineFormat {
+    /// No parity bit.
+    pub const PARITY_NONE: u32 = 0;
+    /// Odd parity.
+    pub const PARITY_ODD: u32 = 1;
+    /// Even parity.
+    pub const PARITY_EVEN: u32 = 2;
+    /// Hardware flow control.
+    pub const FLOW_RTS_CTS: u32 = 1;
+    /// Software flow control.
+    pub const FLOW_XON_XOFF: u32 = 2;
+
+    /// Eight data bits, no parity, one stop bit and no flow control.
+    pub const fn new(baud: u32) -> Self {
+        Self {
+            size: size_of::<Self>() as u32,
+            baud,
+            data_bits: 8,
+            parity: Self::PARITY_NONE,
+            stop_bits: 1,
+            flow: 0,
+        }
+    }
+}
+
+/// `x16_host_t`: what the host does for one instance. Any thread may call these.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Host {
+    /// This struct's size in the host.
+    pub size: u32,
+    /// Logs at a [`level`].
+    pub log: unsafe extern "C" fn(host: *const Host, level: u32, text: *const c_char),
+    /// Publishes a value for tests and the port panel.
+    pub set_state: unsafe extern "C" fn(host: *const Host, key: *const c_char, value: *const c_char),
+    /// The stream's next byte, [`STREAM_EMPTY`] or [`STREAM_END`].
+    pub receive: unsafe extern "C" fn(host: *const Host) -> i32,
+    /// 1 if the stream took the byte, 0 if there is no room.
+    pub send: unsafe extern "C" fn(host: *const Host, byte: u32) -> i32,
+    /// Offers a format, and overwrites it where the far end sets its own.
+    pub line_format: unsafe extern "C" fn(host: *const Host, format: *mut LineFormat),
+}

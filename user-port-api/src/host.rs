@@ -1,0 +1,42 @@
+//! The host's services, as each ABI version provides them.
+
+use crate::abi::{self, LineFormat};
+
+/// What a byte stream has to offer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Received {
+    /// The next byte.
+    Byte(u8),
+    /// Nothing yet. An event comes when that changes.
+    Empty,
+    /// Nothing ever again.
+    End,
+}
+
+impl From<i32> for Received {
+    fn from(code: i32) -> Self {
+        match u8::try_from(code) {
+            Ok(byte) => Self::Byte(byte),
+            Err(_) if code == abi::STREAM_END => Self::End,
+            Err(_) => Self::Empty,
+        }
+    }
+}
+
+impl From<Received> for i32 {
+    fn from(received: Received) -> Self {
+        match received {
+            Received::Byte(byte) => byte.into(),
+            Received::Empty => abi::STREAM_EMPTY,
+            Received::End => abi::STREAM_END,
+        }
+    }
+}
+
+pub(crate) trait Host: Send + Sync {
+    fn log(&self, level: u32, text: &str);
+    fn set_state(&self, key: &str, value: &str);
+    fn receive(&self) -> Received;
+    fn send(&self, byte: u8) -> bool;
+    fn line_format(&self, format: &mut LineFormat);
+}
