@@ -1,1 +1,0 @@
-//! The sd_card.

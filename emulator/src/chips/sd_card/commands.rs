@@ -1,0 +1,115 @@
+//! The card's commands, with the names that the SD Physical Layer specification gives them.
+
+use super::{COMMAND_SIZE, Card, IDLE_BYTE, Stage, Transfer, registers};
+
+const GO_IDLE_STATE: u8 = 0;
+const SEND_OP_COND: u8 = 1;
+const SEND_IF_COND: u8 = 8;
+const SEND_CSD: u8 = 9;
+const SEND_CID: u8 = 10;
+const STOP_TRANSMISSION: u8 = 12;
+const SEND_STATUS: u8 = 13;
+const SET_BLOCKLEN: u8 = 16;
+const READ_SINGLE_BLOCK: u8 = 17;
+const READ_MULTIPLE_BLOCK: u8 = 18;
+const WRITE_BLOCK: u8 = 24;
+const WRITE_MULTIPLE_BLOCK: u8 = 25;
+const APP_CMD: u8 = 55;
+const READ_OCR: u8 = 58;
+const CRC_ON_OFF: u8 = 59;
+
+// After `APP_CMD`.
+const SD_STATUS: u8 = 13;
+const SET_WR_BLK_ERASE_COUNT: u8 = 23;
+const SD_SEND_OP_COND: u8 = 41;
+const SET_CLR_CARD_DETECT: u8 = 42;
+const SEND_SCR: u8 = 51;
+
+// R1, the first byte of every response.
+const IN_IDLE_STATE: u8 = 0x01;
+const ILLEGAL_COMMAND: u8 = 0x04;
+const COMMAND_CRC_ERROR: u8 = 0x08;
+const PARAMETER_ERROR: u8 = 0x40;
+
+const INDEX_BITS: u8 = 0x3F;
+/// In the argument of `SD_SEND_OP_COND`: the host supports high capacity.
+const HCS: u32 = 1 << 30;
+/// In the argument of `SEND_IF_COND`: 2.7 to 3.6 V.
+const STANDARD_VOLTAGE: u8 = 0x01;
+
+impl Card {
+    /// Obeys a command, and puts its response in place of whatever was being sent.
+    pub(super) fn command(&mut self, frame: [u8; COMMAND_SIZE]) {
+        let [first, argument @ .., crc] = frame;
+        let index = first & INDEX_BITS;
+        let crc_is_right = crc == registers::crc7(&frame[..COMMAND_SIZE - 1]);
+        if self.stage == Stage::Powered && !(index == GO_IDLE_STATE && crc_is_right) {
+            return;
+        }
+        self.output.clear();
+        self.transfer = None;
+        let is_app_command = std::mem::take(&mut self.expects_app_command);
+        let outcome = if !crc_is_right && (self.checks_crc || index == SEND_IF_COND) {
+            Err(COMMAND_CRC_ERROR)
+        } else {
+            self.execute(index, is_app_command, u32::from_be_bytes(argument))
+        };
+        let idle = if self.stage == Stage::Ready { 0 } else { IN_IDLE_STATE };
+        self.output.push_front(outcome.err().unwrap_or(0) | idle);
+        // No card answers in the first byte after a command.
+        self.output.push_front(IDLE_BYTE);
+    }
+
+    /// Queues what follows R1, or returns R1's error bit.
+    fn execute(&mut self, index: u8, is_app_command: bool, argument: u32) -> Result<(), u8> {
+        match (index, is_app_command) {
+            (GO_IDLE_STATE, _) => (self.stage, self.checks_crc, self.status) = (Stage::Idle, false, 0),
+            (SEND_IF_COND, _) if self.stage != Stage::Ready => {
+                let [.., voltage, pattern] = argument.to_be_bytes();
+                if voltage == STANDARD_VOLTAGE {
+                    self.stage = Stage::VoltageChecked;
+                }
+                self.output.extend([0, 0, voltage & STANDARD_VOLTAGE, pattern]);
+            }
+            (SEND_OP_COND, _) | (SD_SEND_OP_COND, true) => {
+                if self.stage == Stage::VoltageChecked && argument & HCS != 0 {
+                    self.stage = Stage::Ready;
+                }
+            }
+            (APP_CMD, _) => self.expects_app_command = true,
+            (READ_OCR, _) => self.output.extend(registers::ocr(self.stage == Stage::Ready)),
+            (CRC_ON_OFF, _) => self.checks_crc = argument & 1 != 0,
+            _ if self.stage != Stage::Ready => return Err(ILLEGAL_COMMAND),
+
+            (SD_STATUS, true) => {
+                self.output.push_back(std::mem::take(&mut self.status));
+                self.send_packet(&registers::SD_STATUS);
+            }
+            (SEND_STATUS, false) => self.output.push_back(std::mem::take(&mut self.status)),
+            (SEND_CSD, _) => self.send_packet(&registers::csd(self.blocks.count())),
+            (SEND_CID, _) => self.send_packet(&registers::cid()),
+            (SEND_SCR, true) => self.send_packet(&registers::SCR),
+            (STOP_TRANSMISSION | SET_BLOCKLEN, _) | (SET_WR_BLK_ERASE_COUNT | SET_CLR_CARD_DETECT, true) => {}
+            (READ_SINGLE_BLOCK, _) => {
+                self.seek(argument)?;
+                self.read_block();
+            }
+            (READ_MULTIPLE_BLOCK, _) => self.begin(Transfer::ReadMany, argument)?,
+            (WRITE_BLOCK, _) => self.begin(Transfer::WriteOne, argument)?,
+            (WRITE_MULTIPLE_BLOCK, _) => self.begin(Transfer::WriteMany, argument)?,
+            _ => return Err(ILLEGAL_COMMAND),
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, transfer: Transfer, block: u32) -> Result<(), u8> {
+        self.seek(block)?;
+        self.transfer = Some(transfer);
+        Ok(())
+    }
+
+    fn seek(&mut self, block: u32) -> Result<(), u8> {
+        self.next_block = block.into();
+        if self.next_block < self.blocks.count() { Ok(()) } else { Err(PARAMETER_ERROR) }
+    }
+}
