@@ -1,1 +1,332 @@
-//! The via.
+//! The W65C22 Versatile Interface Adapter. `docs/via.md` gives its timing.
+//!
+//! ```text
+//!              +---------+
+//!   RS0-RS3 -->|         |<-> PA0-PA7   bits 0-7 of a set of pins
+//!     D0-D7 <->|         |<-> PB0-PB7   bits 8-15
+//!       RWB -->| W65C22  |<-- CA1       bit 16
+//!      RESB -->|         |<-> CA2       bit 17
+//!      IRQB <--|         |<-> CB1       bit 18
+//!      PHI2 -->|         |<-> CB2       bit 19
+//!              +---------+
+//! ```
+//!
+//! The chip is never ticked. [`Via::sync`] it to the cycle of an access, of a change on its pins, or of
+//! [`Via::next_event`], and then look at [`Via::outputs`] and [`Via::irq`]. It sees its own outputs as it sees
+//! anyone's: through [`Via::set_levels`].
+//!
+//! ```
+//! use x16port::chips::via::{Via, register};
+//!
+//! let mut via = Via::new();
+//! via.write(register::IER, 0xC0);
+//! via.sync(4);
+//! via.write(register::T1CL, 100);
+//! via.sync(8);
+//! via.write(register::T1CH, 0);
+//! assert_eq!(via.next_event(), 110);
+//! via.sync(110);
+//! assert!(via.irq());
+//! ```
+
+mod bus;
+mod divider;
+mod handshake;
+pub mod register;
+mod shift;
+#[cfg(test)]
+mod tests;
+mod timer1;
+mod timer2;
+
+use bus::byte;
+use handshake::Handshake;
+use register::{acr, flag};
+use shift::{Clock, Shifter};
+use timer1::Timer1;
+use timer2::Timer2;
+
+/// PA0-PA7.
+pub const PORT_A: u32 = 0xFF;
+/// PB0-PB7.
+pub const PORT_B: u32 = 0xFF << 8;
+/// Port A's edge input.
+pub const CA1: u32 = 1 << 16;
+/// Port A's edge input or handshake output.
+pub const CA2: u32 = 1 << 17;
+/// Port B's edge input, and the shift register's clock.
+pub const CB1: u32 = 1 << 18;
+/// Port B's edge input or handshake output, and the shift register's data.
+pub const CB2: u32 = 1 << 19;
+
+const PB6: u32 = 1 << 14;
+const PB7: u32 = 1 << 15;
+const CONTROL_LINES: u32 = CA1 | CA2 | CB1 | CB2;
+const ALL_PINS: u32 = PORT_A | PORT_B | CONTROL_LINES;
+const NEVER: u64 = u64::MAX;
+
+/// What the chip does to its pins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Outputs {
+    /// The pins that it drives.
+    pub driven: u32,
+    /// Those of them that it drives high.
+    pub high: u32,
+}
+
+impl Outputs {
+    /// One pin, driven to a level or left alone.
+    fn pin(pin: u32, high: Option<bool>) -> Self {
+        Self { driven: if high.is_some() { pin } else { 0 }, high: if high == Some(true) { pin } else { 0 } }
+    }
+
+    /// These outputs, with `other` taking over the pins that it drives.
+    #[inline]
+    fn with(self, other: Self) -> Self {
+        Self { driven: self.driven | other.driven, high: self.high & !other.driven | other.high }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Port {
+    output: u8,
+    direction: u8,
+    /// The pins at the last active edge of CA1 or CB1.
+    latch: u8,
+}
+
+/// One W65C22.
+#[derive(Clone, Debug)]
+pub struct Via {
+    port_a: Port,
+    port_b: Port,
+    control_a: Handshake,
+    control_b: Handshake,
+    timer1: Timer1,
+    timer2: Timer2,
+    shifter: Shifter,
+    acr: u8,
+    pcr: u8,
+    /// IFR and IER, without bit 7.
+    flags: u8,
+    enabled: u8,
+
+    levels: u32,
+    outputs: Outputs,
+    /// The share of `outputs` that does not come from the port registers: the control lines and timer 1's PB7.
+    special_outputs: Outputs,
+
+    now: u64,
+    /// The cycle that the timers and the shift register have reached. They lag while only their counts change.
+    counted_to: u64,
+    /// The first cycle in which a flag or an output may change, enabled or not.
+    next_change: u64,
+    next_event: u64,
+}
+
+impl Default for Via {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Via {
+    /// A chip just out of reset, in cycle 0, with all pins high.
+    pub fn new() -> Self {
+        Self {
+            port_a: Port::default(),
+            port_b: Port::default(),
+            control_a: Handshake::new(flag::CA1, flag::CA2),
+            control_b: Handshake::new(flag::CB1, flag::CB2),
+            timer1: Timer1::new(),
+            timer2: Timer2::new(),
+            shifter: Shifter::new(0),
+            acr: 0,
+            pcr: 0,
+            flags: 0,
+            enabled: 0,
+            levels: ALL_PINS,
+            outputs: Outputs::default(),
+            special_outputs: Outputs::default(),
+            now: 0,
+            counted_to: 0,
+            next_change: NEVER,
+            next_event: NEVER,
+        }
+    }
+
+    /// RESB, in the synced cycle. It clears every register but the timers' counters and latches and SR.
+    pub fn reset(&mut self) {
+        self.change(|via| {
+            via.port_a = Port::default();
+            via.port_b = Port::default();
+            via.timer1.disarm();
+            via.timer2.disarm();
+            via.shifter = Shifter::new(via.shifter.data);
+            via.set_acr(0);
+            via.set_pcr(0);
+            via.flags = 0;
+            via.enabled = 0;
+        });
+    }
+
+    /// Brings the chip to the state that an access in `cycle` finds, at a cost that does not grow with the gap.
+    /// Time never runs backwards: an earlier cycle changes nothing.
+    #[inline]
+    pub fn sync(&mut self, cycle: u64) {
+        self.now = self.now.max(cycle);
+        if cycle >= self.next_change {
+            self.change(|_| ());
+        }
+    }
+
+    /// Gives the level of all 20 pins from the synced cycle on, the chip's own outputs included.
+    ///
+    /// An edge takes effect at once, so it can change [`outputs`](Self::outputs), [`irq`](Self::irq) and
+    /// [`next_event`](Self::next_event).
+    #[inline]
+    pub fn set_levels(&mut self, levels: u32) {
+        if (levels ^ self.levels) & (CONTROL_LINES | PB6) == 0 {
+            self.levels = levels;
+        } else {
+            self.take_edges(levels);
+        }
+    }
+
+    /// What the chip does to its pins in the synced cycle.
+    #[inline]
+    pub fn outputs(&self) -> Outputs {
+        self.outputs
+    }
+
+    /// Whether IRQB is asserted, which is bit 7 of IFR.
+    #[inline]
+    pub fn irq(&self) -> bool {
+        self.flags & self.enabled != 0
+    }
+
+    /// Whether IER enables any interrupt.
+    #[inline]
+    pub fn interrupts_enabled(&self) -> bool {
+        self.enabled != 0
+    }
+
+    /// The first cycle after the synced one in which [`outputs`](Self::outputs) or [`irq`](Self::irq) may
+    /// change with no access and no change on a pin, or `u64::MAX`.
+    #[inline]
+    pub fn next_event(&self) -> u64 {
+        self.next_event
+    }
+
+    /// Applies anything that depends on the counts, or that alters what happens next.
+    #[inline(never)]
+    fn change<T>(&mut self, apply: impl FnOnce(&mut Self) -> T) -> T {
+        self.catch_up();
+        let result = apply(self);
+        self.update_outputs();
+        self.plan();
+        result
+    }
+
+    fn catch_up(&mut self) {
+        let cycles = self.now - self.counted_to;
+        if cycles == 0 {
+            return;
+        }
+        self.counted_to = self.now;
+        self.control_a.end_pulse();
+        self.control_b.end_pulse();
+        let timer1_timed_out = self.timer1.advance(cycles);
+        let timer2 = self.timer2.advance(cycles);
+        let byte_ended = self.shifter.advance(cycles, timer2.shift_edges, self.levels & CB2 != 0);
+        self.raise(flag::TIMER_1, timer1_timed_out);
+        self.raise(flag::TIMER_2, timer2.timed_out);
+        self.raise(flag::SHIFT, byte_ended);
+    }
+
+    fn raise(&mut self, flag: u8, condition: bool) {
+        self.flags |= if condition { flag } else { 0 };
+    }
+
+    /// Works out `next_change` and `next_event`.
+    fn plan(&mut self) {
+        let timer1 = self.timer1.cycles_to_timeout().unwrap_or(NEVER);
+        let timer2 = self.timer2.cycles_to_timeout().unwrap_or(NEVER);
+        let shift = match self.shifter.awaited_clock() {
+            Clock::Timer2 => self.timer2.cycles_to_shift_edge().unwrap_or(NEVER),
+            Clock::Phi2 => self.shifter.cycles_to_phi2_edge(),
+            Clock::Off | Clock::Cb1 => NEVER,
+        };
+        let only_if = |condition: bool, cycles: u64| if condition { cycles } else { NEVER };
+        let pb7 = only_if(self.acr & acr::T1_DRIVES_PB7 != 0, timer1);
+        let pulse = only_if(self.control_a.pulsing() || self.control_b.pulsing(), 1);
+        let output = shift.min(pb7).min(pulse);
+        let output_or = |flags: u8| {
+            let timeout =
+                only_if(flags & flag::TIMER_1 != 0, timer1).min(only_if(flags & flag::TIMER_2 != 0, timer2));
+            self.now.saturating_add(output.min(timeout))
+        };
+        (self.next_change, self.next_event) = (output_or(!self.flags), output_or(!self.flags & self.enabled));
+    }
+
+    fn update_outputs(&mut self) {
+        let pb7 = Outputs::pin(PB7, (self.acr & acr::T1_DRIVES_PB7 != 0).then_some(self.timer1.output_high));
+        let ca2 = Outputs::pin(CA2, self.control_a.c2_high());
+        let cb = self.shifter.outputs().unwrap_or_else(|| Outputs::pin(CB2, self.control_b.c2_high()));
+        self.special_outputs = pb7.with(ca2).with(cb);
+        self.update_port_outputs();
+    }
+
+    #[inline]
+    fn update_port_outputs(&mut self) {
+        let driven = u32::from(u16::from_le_bytes([self.port_a.direction, self.port_b.direction]));
+        let output = u32::from(u16::from_le_bytes([self.port_a.output, self.port_b.output]));
+        self.outputs = Outputs { driven, high: output & driven }.with(self.special_outputs);
+    }
+
+    fn take_edges(&mut self, levels: u32) {
+        if self.acr & (acr::SHIFT_MODE | acr::T2_COUNTS_PULSES) != 0 {
+            self.change(|via| {
+                via.clock_from_pins(levels);
+                via.detect_edges(levels);
+            });
+        } else {
+            // Nothing counts these edges, so a program that toggles PB6 need not pay for the timers.
+            self.detect_edges(levels);
+            if self.control_a.strobes || self.control_b.strobes {
+                self.update_outputs();
+            }
+        }
+    }
+
+    /// Feeds PB6 to timer 2 and CB1 to the shift register.
+    fn clock_from_pins(&mut self, levels: u32) {
+        let changed = levels ^ self.levels;
+        if changed & !levels & PB6 != 0 {
+            let timed_out = self.timer2.pulse();
+            self.raise(flag::TIMER_2, timed_out);
+        }
+        if changed & CB1 != 0 {
+            let byte_ended = self.shifter.cb1_edge(levels & CB1 != 0, levels & CB2 != 0);
+            self.raise(flag::SHIFT, byte_ended);
+        }
+    }
+
+    /// The detectors sit on the pins, so it does not matter who made an edge.
+    fn detect_edges(&mut self, levels: u32) {
+        let changed = levels ^ self.levels;
+        self.levels = levels;
+        let sides = [
+            (&mut self.port_a, &mut self.control_a, PORT_A, CA1, CA2),
+            (&mut self.port_b, &mut self.control_b, PORT_B, CB1, CB2),
+        ];
+        for (port, control, data, c1, c2) in sides {
+            let c1_flag = if changed & c1 != 0 { control.c1_edge(levels & c1 != 0) } else { 0 };
+            let c2_flag = if changed & c2 != 0 { control.c2_edge(levels & c2 != 0) } else { 0 };
+            if c1_flag != 0 {
+                port.latch = byte(levels, data);
+            }
+            self.flags |= c1_flag | c2_flag;
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Reads and writes of the sixteen registers.
+//!
+//! The ports and IFR, which drivers use in their inner loops, are always up to date and cost a few
+//! instructions. The other registers first catch up with the time, and afterwards plan the next event.
+
+use super::register::{
+    ACR, DDRA, DDRB, IER, IFR, ORA, ORA_NO_HANDSHAKE, ORB, PCR, SELECT, SR, T1CH, T1CL, T1LH, T1LL, T2CH,
+    T2CL, acr, flag,
+};
+use super::shift::Clock;
+use super::{PORT_A, PORT_B, Via};
+
+impl Via {
+    /// Reads a register in the synced cycle. A port that is not latched samples `levels`, which makes no edges.
+    ///
+    /// A read can change [`outputs`](Self::outputs) (CA2's strobe), [`irq`](Self::irq) and
+    /// [`next_event`](Self::next_event).
+    #[inline]
+    pub fn read(&mut self, register: u8, levels: u32) -> u8 {
+        match register & SELECT {
+            ORA => {
+                let value = self.input_a(levels);
+                self.handshake_a();
+                value
+            }
+            ORA_NO_HANDSHAKE => self.input_a(levels),
+            ORB => {
+                let value = self.input_b(levels);
+                self.flags &= !self.control_b.acknowledged_flags;
+                value
+            }
+            IFR => self.flags | if self.irq() { flag::ANY } else { 0 },
+            other => self.read_other(other),
+        }
+    }
+
+    /// Writes a register in the synced cycle. What it changes shows in [`outputs`](Self::outputs) at once.
+    #[inline]
+    pub fn write(&mut self, register: u8, value: u8) {
+        match register & SELECT {
+            ORA => {
+                self.port_a.output = value;
+                self.update_port_outputs();
+                self.handshake_a();
+            }
+            ORA_NO_HANDSHAKE => {
+                self.port_a.output = value;
+                self.update_port_outputs();
+            }
+            ORB => {
+                self.port_b.output = value;
+                self.update_port_outputs();
+                self.handshake_b();
+            }
+            DDRA => {
+                self.port_a.direction = value;
+                self.update_port_outputs();
+            }
+            DDRB => {
+                self.port_b.direction = value;
+                self.update_port_outputs();
+            }
+            other => self.write_other(other, value),
+        }
+    }
+
+    /// Port A shows its pins, outputs included.
+    #[inline]
+    fn input_a(&self, levels: u32) -> u8 {
+        if self.is_latched(acr::LATCH_A, flag::CA1) { self.port_a.latch } else { byte(levels, PORT_A) }
+    }
+
+    /// Port B shows its pins on inputs only.
+    #[inline]
+    fn input_b(&self, levels: u32) -> u8 {
+        let pins =
+            if self.is_latched(acr::LATCH_B, flag::CB1) { self.port_b.latch } else { byte(levels, PORT_B) };
+        pins & !byte(self.outputs.driven, PORT_B) | byte(self.outputs.high, PORT_B)
+    }
+
+    #[inline]
+    fn is_latched(&self, enable: u8, c1_flag: u8) -> bool {
+        self.acr & enable != 0 && self.flags & c1_flag != 0
+    }
+
+    #[inline]
+    fn handshake_a(&mut self) {
+        self.flags &= !self.control_a.acknowledged_flags;
+        if self.control_a.strobes {
+            self.change(|via| via.control_a.strobe());
+        }
+    }
+
+    #[inline]
+    fn handshake_b(&mut self) {
+        self.flags &= !self.control_b.acknowledged_flags;
+        if self.control_b.strobes {
+            self.change(|via| via.control_b.strobe());
+        }
+    }
+
+    fn read_other(&mut self, register: u8) -> u8 {
+        self.change(|via| match register {
+            DDRB => via.port_b.direction,
+            DDRA => via.port_a.direction,
+            T1CL => {
+                via.flags &= !flag::TIMER_1;
+                via.timer1.counter()[0]
+            }
+            T1CH => via.timer1.counter()[1],
+            T1LL => via.timer1.latch()[0],
+            T1LH => via.timer1.latch()[1],
+            T2CL => {
+                via.flags &= !flag::TIMER_2;
+                via.timer2.counter()[0]
+            }
+            T2CH => via.timer2.counter()[1],
+            SR => {
+                via.access_shifter();
+                via.shifter.data
+            }
+            ACR => via.acr,
+            PCR => via.pcr,
+            IER => via.enabled | flag::ANY,
+            _ => unreachable!("`read` serves the ports and IFR"),
+        })
+    }
+
+    fn write_other(&mut self, register: u8, value: u8) {
+        self.change(|via| match register {
+            T1CL | T1LL => via.timer1.set_low_latch(value),
+            T1CH => {
+                via.flags &= !flag::TIMER_1;
+                via.timer1.start(value);
+            }
+            T1LH => {
+                via.flags &= !flag::TIMER_1;
+                via.timer1.set_high_latch(value);
+            }
+            T2CL => via.timer2.set_low_latch(value),
+            T2CH => {
+                via.flags &= !flag::TIMER_2;
+                via.timer2.start(value);
+            }
+            SR => {
+                via.access_shifter();
+                via.shifter.data = value;
+            }
+            ACR => via.set_acr(value),
+            PCR => via.set_pcr(value),
+            IFR => via.flags &= !value,
+            IER if value & flag::ANY != 0 => via.enabled |= value & !flag::ANY,
+            IER => via.enabled &= !value,
+            _ => unreachable!("`write` serves the ports"),
+        });
+    }
+
+    fn access_shifter(&mut self) {
+        self.flags &= !flag::SHIFT;
+        self.shifter.access();
+    }
+
+    pub(super) fn set_acr(&mut self, value: u8) {
+        self.timer1.output_high |= value & !self.acr & acr::T1_DRIVES_PB7 != 0;
+        self.acr = value;
+        self.shifter.set_mode(value);
+        self.timer1.free_runs = value & acr::T1_FREE_RUNS != 0;
+        self.timer2.counts_pulses = value & acr::T2_COUNTS_PULSES != 0;
+        self.timer2.clocks_shifter = self.shifter.clock() == Clock::Timer2;
+        if self.shifter.clock() == Clock::Off {
+            self.flags &= !flag::SHIFT;
+        }
+    }
+
+    pub(super) fn set_pcr(&mut self, value: u8) {
+        self.pcr = value;
+        self.control_a.configure(value);
+        self.control_b.configure(value >> 4);
+    }
+}
+
+/// One port's share of a set of pins.
+#[inline]
+pub fn byte(pins: u32, port: u32) -> u8 {
+    (pins >> port.trailing_zeros()) as u8
+}
