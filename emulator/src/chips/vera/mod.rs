@@ -1,1 +1,238 @@
-//! The vera.
+//! VERA, the video chip: two layers, 128 sprites, a PCM FIFO and the SD card's SPI controller, behind 32
+//! registers.
+//!
+//! Call [`Vera::sync`] with the present cycle before each [`Vera::read`] or [`Vera::write`], and when
+//! [`Vera::next_event`] comes. Nothing is ticked: `sync` is one comparison until a deadline has passed, and
+//! then does all that the beam has done since. No pixel is made until [`Vera::set_drawing`] asks for it.
+
+mod composer;
+mod display;
+mod layers;
+mod memory;
+mod palette;
+mod pcm;
+mod pixels;
+mod registers;
+mod spi;
+mod sprites;
+mod timing;
+
+use display::{Display, Scene};
+use memory::{DataPort, Vram};
+use pcm::Pcm;
+use registers::{AFLOW, LINE, SPRCOL, VSYNC};
+use spi::Spi;
+pub use spi::SpiTarget;
+use timing::{Field, Timebase};
+
+/// Pixels in a line of the picture.
+pub const WIDTH: usize = 640;
+/// Lines in the picture.
+pub const HEIGHT: usize = 480;
+
+/// The chip. Fields that end in `_at` are CPU cycles; "clocks" are of VERA's own 25 MHz, since its reset.
+pub struct Vera {
+    scene: Scene,
+    display: Display,
+    ports: [DataPort; 2],
+    pcm: Pcm,
+    spi: Spi,
+
+    control: u8,
+    fx_control: u8,
+    fx_use: FxUse,
+
+    irq_enable: u8,
+    /// ISR, but for AFLOW, which follows the FIFO.
+    irq_status: u8,
+    irq_line: u16,
+
+    timebase: Timebase,
+    cycle: u64,
+    /// The first clock whose work the beam has not done yet.
+    scanned: u64,
+    /// When the beam next has work that cannot wait past a register access.
+    work_at: u64,
+    blank_at: u64,
+    irq_line_at: u64,
+    fifo_low_at: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum FxUse {
+    Unused,
+    Used,
+    Reported,
+}
+
+impl Vera {
+    /// A VERA at power-on beside a CPU of `cpu_hz`. VRAM holds seeded noise, or zeros without a seed.
+    pub fn new(cpu_hz: u32, noise_seed: Option<u64>) -> Self {
+        let mut vera = Self {
+            scene: Scene::new(Vram::new(noise_seed)),
+            display: Display::default(),
+            ports: Default::default(),
+            pcm: Pcm::default(),
+            spi: Spi::default(),
+            control: 0,
+            fx_control: 0,
+            fx_use: FxUse::Unused,
+            irq_enable: 0,
+            irq_status: 0,
+            irq_line: 0,
+            timebase: Timebase::new(cpu_hz),
+            cycle: 0,
+            scanned: 0,
+            work_at: 0,
+            blank_at: 0,
+            irq_line_at: 0,
+            fifo_low_at: 0,
+        };
+        vera.schedule();
+        vera
+    }
+
+    /// Resets all but VRAM, and starts a frame. The SPI target is released without being told.
+    pub fn reset(&mut self, cycle: u64) {
+        self.sync(cycle);
+        self.scene.reset();
+        self.display.reset();
+        self.ports = Default::default();
+        self.pcm = Pcm::default();
+        self.spi = Spi::default();
+        (self.control, self.fx_control) = (0, 0);
+        (self.irq_enable, self.irq_status, self.irq_line) = (0, 0, 0);
+        self.timebase.restart(cycle);
+        (self.scanned, self.fifo_low_at) = (0, 0);
+        self.schedule();
+    }
+
+    /// Brings the chip up to `cycle`, which never goes back.
+    #[inline]
+    pub fn sync(&mut self, cycle: u64) {
+        self.cycle = cycle;
+        if cycle >= self.work_at {
+            self.catch_up();
+        }
+    }
+
+    /// Whether the chip pulls the IRQ line low.
+    #[inline]
+    pub fn irq(&self) -> bool {
+        self.interrupts() & self.irq_enable != 0
+    }
+
+    /// The first cycle after the synced one in which [`Self::irq`] may change by itself, or `u64::MAX`.
+    #[inline]
+    pub fn next_event(&self) -> u64 {
+        let awaited = self.irq_enable & !self.interrupts();
+        let when = |sources: u8, cycle: u64| if awaited & sources != 0 { cycle } else { u64::MAX };
+        when(VSYNC | SPRCOL, self.blank_at)
+            .min(when(LINE, self.irq_line_at))
+            .min(when(AFLOW, self.fifo_low_at))
+    }
+
+    /// Says whether frames are drawn, from the start of the next one. A program cannot tell.
+    pub fn set_drawing(&mut self, on: bool) {
+        self.display.wanted = on;
+    }
+
+    /// The last whole frame drawn: [`HEIGHT`] lines of [`WIDTH`] pixels, `0x00RRGGBB`. Black before the first.
+    pub fn frame(&self) -> &[u32] {
+        self.display.frame()
+    }
+
+    /// How many frames have been drawn. In the interlaced modes each field counts.
+    pub fn frames_drawn(&self) -> u64 {
+        self.display.frames_drawn()
+    }
+
+    /// The cycle in which the visible part of a frame next ends.
+    pub fn next_frame_end(&self) -> u64 {
+        self.blank_at
+    }
+
+    /// The present state drawn as one frame, with no effect that a program could see.
+    pub fn still(&mut self) -> Vec<u32> {
+        Display::still(&self.scene)
+    }
+
+    /// All 128 KiB of VRAM.
+    pub fn vram(&self) -> &[u8] {
+        self.scene.vram.bytes()
+    }
+
+    /// Writes VRAM, palette and sprites included, as a data port would, but moves neither port.
+    pub fn poke_vram(&mut self, address: u32, value: u8) {
+        self.store(address as usize % memory::VRAM_SIZE, value);
+    }
+
+    /// True once, after a program has first turned on FX, which is not modelled.
+    pub fn take_fx_use(&mut self) -> bool {
+        let used = self.fx_use == FxUse::Used;
+        if used {
+            self.fx_use = FxUse::Reported;
+        }
+        used
+    }
+
+    #[inline]
+    fn interrupts(&self) -> u8 {
+        self.irq_status | if self.cycle >= self.fifo_low_at { AFLOW } else { 0 }
+    }
+
+    fn clock(&self) -> u64 {
+        self.timebase.clock_at(self.cycle)
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self) {
+        self.scan();
+        self.schedule();
+    }
+
+    /// Changes something that the deadlines, or the lines skipped so far, depend on.
+    #[inline(never)]
+    fn retime(&mut self, change: impl FnOnce(&mut Self)) {
+        self.scan();
+        change(self);
+        self.schedule();
+    }
+
+    /// Moves the beam to the synced cycle.
+    fn scan(&mut self) {
+        let end = self.clock() + 1;
+        let raster = self.scene.composer.raster();
+
+        // Nothing was written meanwhile, so every frame of a long gap is the same as its last two.
+        let repeats = ((end - self.scanned) / raster.period()).saturating_sub(2);
+        self.scanned += repeats * raster.period();
+
+        while self.scanned < end {
+            let field = raster.field_at(self.scanned);
+            let span = self.scanned..end.min(field.end());
+            self.display.scan(&self.scene, &field, &span);
+            if span.contains(&field.line_start(self.irq_line)) {
+                self.irq_status |= LINE;
+            }
+            if span.contains(&field.blank()) {
+                let collisions = self.display.finish_field();
+                let raised = if collisions == 0 { VSYNC } else { VSYNC | SPRCOL };
+                self.irq_status = collisions << 4 | self.irq_status & 0x0F | raised;
+            }
+            self.scanned = span.end;
+        }
+    }
+
+    fn schedule(&mut self) {
+        let field = self.scene.composer.raster().field_at(self.scanned);
+        let next = |moment: &dyn Fn(&Field) -> u64| {
+            let clock = if moment(&field) >= self.scanned { moment(&field) } else { moment(&field.next()) };
+            self.timebase.cycle_at(clock)
+        };
+        self.blank_at = next(&Field::blank);
+        self.irq_line_at = next(&|field| field.line_start(self.irq_line));
+        let display_at = self.timebase.cycle_at(self.display.next_work(&self.scene, &field, self.scanned));
+        self.work_at = display_at.min(self.blank_at).min(self.irq_line_at);
+    }
+}
