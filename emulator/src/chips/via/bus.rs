@@ -104,14 +104,14 @@ impl Via {
             DDRB => via.port_b.direction,
             DDRA => via.port_a.direction,
             T1CL => {
-                via.flags &= !flag::TIMER_1;
+                via.acknowledge(flag::TIMER_1);
                 via.timer1.counter()[0]
             }
             T1CH => via.timer1.counter()[1],
             T1LL => via.timer1.latch()[0],
             T1LH => via.timer1.latch()[1],
             T2CL => {
-                via.flags &= !flag::TIMER_2;
+                via.acknowledge(flag::TIMER_2);
                 via.timer2.counter()[0]
             }
             T2CH => via.timer2.counter()[1],
@@ -148,11 +148,18 @@ impl Via {
             }
             ACR => via.set_acr(value),
             PCR => via.set_pcr(value),
-            IFR => via.flags &= !value,
+            IFR => via.acknowledge(value),
             IER if value & flag::ANY != 0 => via.enabled |= value & !flag::ANY,
             IER => via.enabled &= !value,
             _ => unreachable!("`write` serves the ports"),
         });
+    }
+
+    /// Clears flags, except that of a timer which is setting it in this very cycle.
+    fn acknowledge(&mut self, flags: u8) {
+        let held = if self.timer1.timing_out { flag::TIMER_1 } else { 0 }
+            | if self.timer2.timing_out { flag::TIMER_2 } else { 0 };
+        self.flags &= !flags | held;
     }
 
     fn access_shifter(&mut self) {
@@ -164,7 +171,7 @@ impl Via {
         self.timer1.output_high |= value & !self.acr & acr::T1_DRIVES_PB7 != 0;
         self.acr = value;
         self.shifter.set_mode(value);
-        self.timer1.free_runs = value & acr::T1_FREE_RUNS != 0;
+        self.timer1.set_free_running(value & acr::T1_FREE_RUNS != 0);
         self.timer2.counts_pulses = value & acr::T2_COUNTS_PULSES != 0;
         self.timer2.clocks_shifter = self.shifter.clock() == Clock::Timer2;
         if self.shifter.clock() == Clock::Off {

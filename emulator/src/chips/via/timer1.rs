@@ -8,17 +8,32 @@ pub struct Timer1 {
     divider: Divider,
     /// The next underflow is a time-out: it sets the flag and inverts the output.
     armed: bool,
-    pub free_runs: bool,
+    free_runs: bool,
+    /// This is the very cycle of a time-out.
+    pub timing_out: bool,
     pub output_high: bool,
 }
 
 impl Timer1 {
     pub fn new() -> Self {
-        Self { divider: Divider::new(u16::MAX), armed: false, free_runs: false, output_high: true }
+        Self {
+            divider: Divider::new(u16::MAX),
+            armed: false,
+            free_runs: false,
+            timing_out: false,
+            output_high: true,
+        }
     }
 
     pub fn disarm(&mut self) {
         self.armed = false;
+        self.timing_out = false;
+    }
+
+    pub fn set_free_running(&mut self, free_runs: bool) {
+        self.free_runs = free_runs;
+        // A time-out is the last one if the mode is one-shot at either end of its cycle.
+        self.armed &= free_runs || !self.timing_out;
     }
 
     /// Low byte first.
@@ -45,6 +60,7 @@ impl Timer1 {
         self.divider.count = self.divider.latch;
         self.divider.reloading = true;
         self.armed = true;
+        self.timing_out = false;
         self.output_high = false;
     }
 
@@ -52,13 +68,15 @@ impl Timer1 {
         self.armed.then(|| self.divider.steps_to_underflow())
     }
 
-    /// Lets `cycles` pass, and says whether the timer timed out in them.
+    /// Lets `cycles` (at least one) pass, and says whether the timer timed out in them.
     pub fn advance(&mut self, cycles: u64) -> bool {
         let underflows = self.divider.advance(cycles);
         if !self.armed || underflows == 0 {
+            self.timing_out = false;
             return false;
         }
         let timeouts = if self.free_runs { underflows } else { 1 };
+        self.timing_out = self.divider.reloading && timeouts == underflows;
         self.output_high ^= timeouts % 2 == 1;
         self.armed = self.free_runs;
         true

@@ -22,6 +22,8 @@ pub struct Timer2 {
     counts_next_cycle: bool,
     /// Bit n is an edge of the shift clock that is due in n + 1 cycles.
     edges_due: u8,
+    /// This is the very cycle of a time-out that the clock caused.
+    pub timing_out: bool,
     pub counts_pulses: bool,
     pub clocks_shifter: bool,
 }
@@ -34,6 +36,7 @@ impl Timer2 {
             armed: false,
             counts_next_cycle: true,
             edges_due: 0,
+            timing_out: false,
             counts_pulses: false,
             clocks_shifter: false,
         }
@@ -41,6 +44,7 @@ impl Timer2 {
 
     pub fn disarm(&mut self) {
         self.armed = false;
+        self.timing_out = false;
     }
 
     /// Low byte first.
@@ -57,12 +61,16 @@ impl Timer2 {
         self.low = Divider::new(self.low.latch);
         self.high = high;
         self.armed = true;
+        self.timing_out = false;
         self.counts_next_cycle = false;
     }
 
     pub fn cycles_to_timeout(&self) -> Option<u64> {
+        if !self.armed {
+            return None;
+        }
         let lap = if self.clocks_shifter { self.low.period() } else { 1 << u8::BITS };
-        self.cycles_to_count(self.steps_to_borrow() + lap * u64::from(self.high)).filter(|_| self.armed)
+        self.cycles_to_count(self.steps_to_borrow() + lap * u64::from(self.high))
     }
 
     pub fn cycles_to_shift_edge(&self) -> Option<u64> {
@@ -72,9 +80,10 @@ impl Timer2 {
         }
     }
 
-    /// Lets `cycles` pass.
+    /// Lets `cycles` (at least one) pass.
     pub fn advance(&mut self, cycles: u64) -> Progress {
         let was_armed = self.armed;
+        self.timing_out = self.cycles_to_timeout() == Some(cycles);
         // Only underflows in the last cycles leave edges due, so those cycles are taken singly.
         let singly = if self.clocks_shifter || self.edges_due != 0 { cycles.min(SHIFT_DELAY) } else { 0 };
         let mut shift_edges = self.count_cycles(cycles - singly);

@@ -3,26 +3,21 @@
 use std::path::Path;
 use std::{env, fs};
 
-use crate::chips::via::{ALL_PINS, Via, register};
+use super::Rig;
+use crate::chips::via::register;
 
 /// Runs lines of `cycle r|w register value mask` with nothing attached, up to the first wrong read.
 fn replay(trace: &str) -> Result<(), String> {
-    let mut via = Via::new();
+    let mut rig = Rig::new();
     for line in trace.lines() {
         let fields: Vec<_> = line.split_whitespace().collect();
         let [register, value, mask] = [2, 3, 4].map(|field| u8::from_str_radix(fields[field], 16).unwrap());
         let cycle = fields[0].parse().unwrap();
-        let levels = |via: &Via| ALL_PINS & !via.outputs().driven | via.outputs().high;
-        while via.now < cycle {
-            via.set_levels(levels(&via));
-            via.sync(via.next_event().min(cycle));
-        }
-        via.set_levels(levels(&via));
         if fields[1] == "w" {
-            via.write(register, value);
+            rig.at(cycle).write(register, value);
             continue;
         }
-        let got = via.read(register, levels(&via));
+        let got = rig.at(cycle).read(register);
         if (got ^ value) & mask != 0 {
             let name = register::NAMES[usize::from(register)];
             return Err(format!("cycle {cycle}, {name}: got {got:02x}, wanted {value:02x}"));
