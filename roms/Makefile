@@ -1,0 +1,42 @@
+# Builds the built-in ROM and the example programs. roms/README.md says more.
+
+# Where the images go; `check` points this at a temporary folder.
+OUT = .
+
+ROM_SOURCES = $(sort $(wildcard builtin/*.s))
+ROM_INPUTS = $(ROM_SOURCES) $(wildcard builtin/*.inc) builtin/builtin.cfg
+EXAMPLES = $(sort $(basename $(wildcard examples/*.s)))
+EXAMPLE_INPUTS = $(wildcard drivers/*.inc examples/*.inc)
+IMAGES = builtin/builtin.bin $(EXAMPLES:=.prg) $(EXAMPLES:=.lbl)
+
+# Starts a recipe line: $$tmp is a folder that lasts as long as the line.
+WITH_TMP = set -e; tmp=$$(mktemp -d); trap 'rm -rf "$$tmp"' EXIT
+
+.PHONY: all check
+.DELETE_ON_ERROR:
+
+all: $(addprefix $(OUT)/,$(IMAGES))
+
+$(OUT)/builtin/builtin.bin: $(ROM_INPUTS) Makefile
+	@echo "assemble builtin/builtin.bin"
+	@$(WITH_TMP); mkdir -p $(@D); \
+	for source in $(ROM_SOURCES); do ca65 --cpu 65C02 -o "$$tmp/$$(basename $$source .s).o" $$source; done; \
+	ld65 -C builtin/builtin.cfg -o $@ $(patsubst builtin/%.s,"$$tmp"/%.o,$(ROM_SOURCES))
+
+# -g puts every label in the label file, and sorting it keeps it the same from build to build.
+$(OUT)/examples/%.prg $(OUT)/examples/%.lbl: examples/%.s $(EXAMPLE_INPUTS) Makefile
+	@echo "assemble examples/$*.prg"
+	@$(WITH_TMP); mkdir -p $(@D); \
+	ca65 -t cx16 --cpu 65C02 -g -I drivers -o "$$tmp/$*.o" $<; \
+	ld65 -C cx16-asm.cfg -u __EXEHDR__ -Ln "$$tmp/labels" -o $(@D)/$*.prg "$$tmp/$*.o" cx16.lib; \
+	LC_ALL=C sort -u "$$tmp/labels" > $(@D)/$*.lbl
+
+check:
+	@$(WITH_TMP); $(MAKE) --no-print-directory OUT="$$tmp" all > /dev/null; status=0; \
+	for image in $(sort $(IMAGES) $(wildcard examples/*.prg examples/*.lbl)); do \
+	    if [ ! -e "$$tmp/$$image" ]; then echo "roms/$$image has no source: remove it" >&2; status=1; \
+	    elif ! cmp -s $$image "$$tmp/$$image"; then \
+	        echo "roms/$$image does not match its source: run make -B -C roms" >&2; status=1; \
+	    fi; \
+	done; \
+	[ $$status = 0 ] && echo "$(words $(IMAGES)) built files match their source"

@@ -1,0 +1,66 @@
+; Input. The host keeps the key queue and edits the line.
+
+.include "hardware.inc"
+.include "variables.inc"
+
+.export chrin, getin, stop, kbdbuf_peek, kbdbuf_put, kbdbuf_get_modifiers, wait_for_line
+.import send_cursor, fetch_cursor, status, reading_cc65_stdin
+
+NO_KEY_HELD = $FF
+
+.code
+; Sleeps until the host has a line. Returns N set if the input has ended instead. Keeps X and Y.
+wait_for_line:
+            jsr send_cursor         ; the host shows what is typed
+            lda CONSOLE_LINE_STATE
+            pha
+            jsr fetch_cursor
+            pla
+            .assert LINE_WAITING = 0 && LINE_ENDED = $80, error
+            bne @done
+            wai
+            bra wait_for_line
+@done:      rts
+
+; CHRIN. The status is a disk file's: END with the last byte, END and TIMEOUT after it.
+chrin:      jsr wait_for_line
+            bmi past_end
+            lda CONSOLE_LINE
+return_with_status:
+            pha
+            lda CONSOLE_AT_END
+            and #STATUS_END
+            sta status
+            pla
+            clc
+            rts
+
+past_end:   lda #STATUS_END | STATUS_TIMEOUT
+            bit reading_cc65_stdin
+            bpl :+
+            lda #STATUS_END         ; cc65's read() would drop all that it had read on a timeout
+:           sta status
+            lda #RETURN
+            clc
+            rts
+
+getin:      lda CONSOLE_KEY
+            bra return_with_status
+
+; STOP. Looking for the key would take input from a program that has not asked for any.
+stop:       lda #NO_KEY_HELD
+            rts
+
+kbdbuf_peek:
+            ldx CONSOLE_KEY_COUNT
+            lda CONSOLE_NEXT_KEY
+            cpx #0
+            rts
+
+kbdbuf_put: sta CONSOLE_KEY
+            rts
+
+; The host sends characters, not keys, so no modifier is ever held.
+kbdbuf_get_modifiers:
+            lda #0
+            rts
