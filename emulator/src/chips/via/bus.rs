@@ -1,7 +1,7 @@
 //! Reads and writes of the sixteen registers.
 //!
 //! The ports and IFR, which drivers use in their inner loops, are always up to date and cost a few
-//! instructions. The other registers first catch up with the time, and afterwards plan the next event.
+//! instructions. The other registers first bring the counters up to the synced cycle.
 
 use super::register::{
     ACR, DDRA, DDRB, IER, IFR, ORA, ORA_NO_HANDSHAKE, ORB, PCR, SELECT, SR, T1CH, T1CL, T1LH, T1LL, T2CH,
@@ -15,7 +15,7 @@ impl Via {
     ///
     /// A read can change [`outputs`](Self::outputs) (CA2's strobe), [`irq`](Self::irq) and
     /// [`next_event`](Self::next_event).
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, register: u8, levels: u32) -> u8 {
         match register & SELECT {
             ORA => {
@@ -35,31 +35,32 @@ impl Via {
     }
 
     /// Writes a register in the synced cycle. What it changes shows in [`outputs`](Self::outputs) at once.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, register: u8, value: u8) {
         match register & SELECT {
             ORA => {
                 self.port_a.output = value;
-                self.update_port_outputs();
+                self.drive_port_a();
                 self.handshake_a();
             }
             ORA_NO_HANDSHAKE => {
                 self.port_a.output = value;
-                self.update_port_outputs();
+                self.drive_port_a();
             }
             ORB => {
                 self.port_b.output = value;
-                self.update_port_outputs();
+                self.drive_port_b();
                 self.handshake_b();
             }
             DDRA => {
                 self.port_a.direction = value;
-                self.update_port_outputs();
+                self.drive_port_a();
             }
             DDRB => {
                 self.port_b.direction = value;
-                self.update_port_outputs();
+                self.drive_port_b();
             }
+            IFR => self.acknowledge(value),
             other => self.write_other(other, value),
         }
     }
@@ -99,33 +100,36 @@ impl Via {
         }
     }
 
+    #[inline(never)]
     fn read_other(&mut self, register: u8) -> u8 {
-        self.change(|via| match register {
-            DDRB => via.port_b.direction,
-            DDRA => via.port_a.direction,
+        self.catch_up();
+        match register {
+            DDRB => self.port_b.direction,
+            DDRA => self.port_a.direction,
             T1CL => {
-                via.acknowledge(flag::TIMER_1);
-                via.timer1.counter()[0]
+                self.acknowledge(flag::TIMER_1);
+                self.timer1.counter()[0]
             }
-            T1CH => via.timer1.counter()[1],
-            T1LL => via.timer1.latch()[0],
-            T1LH => via.timer1.latch()[1],
+            T1CH => self.timer1.counter()[1],
+            T1LL => self.timer1.latch()[0],
+            T1LH => self.timer1.latch()[1],
             T2CL => {
-                via.acknowledge(flag::TIMER_2);
-                via.timer2.counter()[0]
+                self.acknowledge(flag::TIMER_2);
+                self.timer2.counter()[0]
             }
-            T2CH => via.timer2.counter()[1],
+            T2CH => self.timer2.counter()[1],
             SR => {
-                via.access_shifter();
-                via.shifter.data
+                self.change(Self::access_shifter);
+                self.shifter.data
             }
-            ACR => via.acr,
-            PCR => via.pcr,
-            IER => via.enabled | flag::ANY,
+            ACR => self.acr,
+            PCR => self.pcr,
+            IER => self.enabled | flag::ANY,
             _ => unreachable!("`read` serves the ports and IFR"),
-        })
+        }
     }
 
+    #[inline(never)]
     fn write_other(&mut self, register: u8, value: u8) {
         self.change(|via| match register {
             T1CL | T1LL => via.timer1.set_low_latch(value),
@@ -148,18 +152,23 @@ impl Via {
             }
             ACR => via.set_acr(value),
             PCR => via.set_pcr(value),
-            IFR => via.acknowledge(value),
             IER if value & flag::ANY != 0 => via.enabled |= value & !flag::ANY,
             IER => via.enabled &= !value,
-            _ => unreachable!("`write` serves the ports"),
+            _ => unreachable!("`write` serves the ports and IFR"),
         });
     }
 
     /// Clears flags, except that of a timer which is setting it in this very cycle.
+    #[inline(never)]
     fn acknowledge(&mut self, flags: u8) {
+        if self.flags & flags == 0 {
+            return;
+        }
+        self.catch_up();
         let held = if self.timer1.timing_out { flag::TIMER_1 } else { 0 }
             | if self.timer2.timing_out { flag::TIMER_2 } else { 0 };
         self.flags &= !flags | held;
+        self.plan();
     }
 
     fn access_shifter(&mut self) {

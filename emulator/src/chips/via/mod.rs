@@ -85,6 +85,13 @@ impl Outputs {
     fn with(self, other: Self) -> Self {
         Self { driven: self.driven | other.driven, high: self.high & !other.driven | other.high }
     }
+
+    #[inline]
+    fn set_port(&mut self, pins: u32, port: &Port) {
+        let place = |bits: u8| u32::from(bits) << pins.trailing_zeros();
+        self.driven = self.driven & !pins | place(port.direction);
+        self.high = self.high & !pins | place(port.direction & port.output);
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -113,8 +120,6 @@ pub struct Via {
 
     levels: u32,
     outputs: Outputs,
-    /// The share of `outputs` that does not come from the port registers: the control lines and timer 1's PB7.
-    special_outputs: Outputs,
 
     now: u64,
     /// The cycle that the timers and the shift register have reached. They lag while only their counts change.
@@ -147,7 +152,6 @@ impl Via {
             enabled: 0,
             levels: ALL_PINS,
             outputs: Outputs::default(),
-            special_outputs: Outputs::default(),
             now: 0,
             counted_to: 0,
             next_change: NEVER,
@@ -270,20 +274,27 @@ impl Via {
     }
 
     fn update_outputs(&mut self) {
-        let pb7 = Outputs::pin(PB7, (self.acr & acr::T1_DRIVES_PB7 != 0).then_some(self.timer1.output_high));
         let ca2 = Outputs::pin(CA2, self.control_a.c2_high());
         let cb = self.shifter.outputs().unwrap_or_else(|| Outputs::pin(CB2, self.control_b.c2_high()));
-        self.special_outputs = pb7.with(ca2).with(cb);
-        self.update_port_outputs();
+        self.outputs = ca2.with(cb);
+        self.drive_port_a();
+        self.drive_port_b();
     }
 
     #[inline]
-    fn update_port_outputs(&mut self) {
-        let driven = u32::from(u16::from_le_bytes([self.port_a.direction, self.port_b.direction]));
-        let output = u32::from(u16::from_le_bytes([self.port_a.output, self.port_b.output]));
-        self.outputs = Outputs { driven, high: output & driven }.with(self.special_outputs);
+    fn drive_port_a(&mut self) {
+        self.outputs.set_port(PORT_A, &self.port_a);
     }
 
+    #[inline]
+    fn drive_port_b(&mut self) {
+        self.outputs.set_port(PORT_B, &self.port_b);
+        if self.acr & acr::T1_DRIVES_PB7 != 0 {
+            self.outputs = self.outputs.with(Outputs::pin(PB7, Some(self.timer1.output_high)));
+        }
+    }
+
+    #[inline(never)]
     fn take_edges(&mut self, levels: u32) {
         if self.acr & (acr::SHIFT_MODE | acr::T2_COUNTS_PULSES) != 0 {
             self.change(|via| {

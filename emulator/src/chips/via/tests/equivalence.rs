@@ -7,7 +7,7 @@ use super::ticked::Ticked;
 use crate::chips::via::register::*;
 use crate::chips::via::{ALL_PINS, CA1, CA2, CB1, CB2, PB6, Via};
 
-const SEEDS: u64 = 600;
+const SEEDS: u64 = 1000;
 const STEPS: usize = 500;
 
 struct Pair {
