@@ -122,6 +122,13 @@ fn timer_1_counts_through_ffff_and_reloads() {
 }
 
 #[test]
+fn a_write_of_the_high_latch_clears_timer_1s_flag() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.write(T1CL, 0).write(T1CH, 0).at(10).write(T1LL, 0).read(IFR), flag::TIMER_1);
+    assert_eq!(rig.write(T1LH, 0).read(IFR), 0);
+}
+
+#[test]
 fn timer_1_puts_a_pulse_or_a_square_wave_on_pb7() {
     for (acr, edges) in [(0x80, &[10, 23][..]), (0xC0, &[10, 23, 36, 49])] {
         let mut rig = Rig::new();
