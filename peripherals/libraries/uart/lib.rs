@@ -1,1 +1,3 @@
 //! The `uart` part as a shared library.
+
+user_port_api::export!(x16port_parts::serial::Uart);

@@ -1,0 +1,162 @@
+//! Both directions of an asynchronous serial line: all of a serial part but its flow control.
+//!
+//! In each event a part calls [`Link::listen`], then [`Link::talk`].
+
+use user_port_api::{Error, Line, NEVER, Pin, Port, Setup};
+
+use super::format::Format;
+use super::inbox::Inbox;
+use super::inspector::Inspector;
+use super::outbox::Outbox;
+use super::pace::Pace;
+use super::receiver::{Fault, Frame, Receiver};
+use super::transmitter::Transmitter;
+use super::units::duration;
+
+/// A part's first pin.
+pub const RXD_PIN: Pin = Pin::input("rxd", "Data from the X16").on(Line::PA0);
+/// A part's second pin.
+pub const TXD_PIN: Pin = Pin::output("txd", "Data to the X16").on(Line::PA1);
+const RXD: u32 = 1 << 0;
+const TXD: u32 = 1 << 1;
+
+/// What flow control says about the next character.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Permit {
+    NoFlowControl,
+    Go,
+    Wait,
+}
+
+/// How far the program has come in setting up its output.
+#[derive(Clone, Copy, PartialEq)]
+enum Program {
+    Absent,
+    /// The pin went low as it became an output, which may be a slip and not a start bit.
+    SettingUp,
+    Up,
+}
+
+pub struct Link {
+    pub format: Format,
+    pub inbox: Inbox,
+    pub outbox: Outbox,
+    receiver: Receiver,
+    inspector: Inspector,
+    transmitter: Transmitter,
+    pace: Pace,
+    program: Program,
+}
+
+impl Link {
+    pub fn new(setup: &Setup, format: Format, inbox: Inbox, outbox: Outbox) -> Result<Self, Error> {
+        Ok(Self {
+            format,
+            inbox,
+            outbox,
+            receiver: Receiver::new(format),
+            inspector: Inspector::new(setup)?,
+            transmitter: Transmitter::new(),
+            pace: Pace::new(setup)?,
+            program: Program::Absent,
+        })
+    }
+
+    /// Follows rxd. Gives the byte that has just come, if any.
+    pub fn listen(&mut self, port: &mut Port) -> Option<u8> {
+        let now = port.now();
+        let mut byte = None;
+        if now >= self.receiver.deadline() {
+            byte = self.receiver.sample_stop_bit().and_then(|frame| self.accept(port, &frame));
+        }
+        if self.program == Program::Absent && port.driven() & RXD != 0 {
+            self.program = if port.fell(RXD) { Program::SettingUp } else { Program::Up };
+            self.pace.note_program_is_up(now);
+        }
+        if port.changed(RXD) && self.program != Program::Absent {
+            self.pace.note_activity(now);
+            if self.program == Program::Up {
+                self.inspector.note_edge(now);
+            }
+            if let Some(frame) = self.receiver.edge(now, port.is_high(RXD), &self.format) {
+                byte = self.accept(port, &frame);
+            }
+        }
+        byte
+    }
+
+    /// Drives txd, and gives the time at which the link next needs an event.
+    pub fn talk(&mut self, port: &mut Port, permit: Permit) -> u64 {
+        let now = port.now();
+        self.inbox.fill(port);
+        if now >= self.transmitter.deadline() {
+            self.transmitter.step();
+            self.pace.note_activity(now);
+        }
+        let wake = if self.transmitter.is_idle() { self.send_next(port, permit) } else { NEVER };
+        port.drive(TXD, self.transmitter.is_high());
+        wake.min(self.transmitter.deadline()).min(self.receiver.deadline())
+    }
+
+    /// The header's lines let go at a reset, so a frame that was under way is dropped.
+    pub fn reset(&mut self, port: &Port) {
+        self.receiver = Receiver::new(self.format);
+        self.program = Program::Absent;
+        self.pace.reset(port.now());
+    }
+
+    pub fn report(&self, port: &Port) {
+        let (received, sent) = (self.outbox.received, self.inbox.taken);
+        port.set_state("status", format_args!("{}, received {received}, sent {sent}", self.format));
+        port.set_state("received", received);
+        port.set_state("sent", sent);
+        port.set_state("overruns", self.outbox.overruns);
+        self.inspector.report(port);
+    }
+
+    pub fn finish(&mut self, port: &mut Port) {
+        if let Some(byte) = self.receiver.finish(port.now()).and_then(|frame| self.accept(port, &frame)) {
+            self.outbox.put(port, byte);
+        }
+        self.outbox.finish(port);
+        self.inspector.finish(port, &self.format);
+    }
+
+    fn accept(&mut self, port: &mut Port, frame: &Frame) -> Option<u8> {
+        if self.program == Program::SettingUp {
+            self.program = Program::Up;
+            if let Some(Fault::FalseStart { low_nanos } | Fault::Break { low_nanos }) = frame.fault {
+                port.warn(format!(
+                    "rxd was low for {} when its line became an output; set the output bit before the direction",
+                    duration(low_nanos)
+                ));
+                return None;
+            }
+        } else {
+            self.inspector.inspect(port, frame, &self.format);
+        }
+        frame.byte
+    }
+
+    /// Begins a character or ends the run if it is time to. Gives that time if it is still to come.
+    fn send_next(&mut self, port: &mut Port, permit: Permit) -> u64 {
+        let now = port.now();
+        let due = if self.inbox.wants_stop() {
+            self.pace.note_input_waits(now);
+            self.pace.stop_time(&self.format)
+        } else if self.inbox.peek().is_some() && permit != Permit::Wait {
+            self.pace.note_input_waits(now);
+            self.pace.send_time(&self.format, permit == Permit::Go)
+        } else {
+            NEVER
+        };
+        if now < due {
+            return due;
+        }
+        match self.inbox.take(port) {
+            Some(byte) => self.transmitter.begin(now, byte, &self.format),
+            None => port.stop(0),
+        }
+        NEVER
+    }
+}
