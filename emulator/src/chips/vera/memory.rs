@@ -1,6 +1,7 @@
 //! VRAM, and the data ports through which the CPU reaches it.
 
 pub const VRAM_SIZE: usize = 0x2_0000;
+const PSG_BASE: usize = 0x1_F9C0;
 pub const PALETTE_BASE: usize = 0x1_FA00;
 pub const SPRITES_BASE: usize = 0x1_FC00;
 
@@ -21,6 +22,10 @@ impl Vram {
 
     pub fn bytes(&self) -> &[u8] {
         &self.0[..]
+    }
+
+    pub fn plain_mut(&mut self) -> &mut [u8] {
+        &mut self.0[..PSG_BASE]
     }
 
     #[inline]

@@ -15,6 +15,8 @@ mod pixels;
 mod registers;
 mod spi;
 mod sprites;
+#[cfg(test)]
+mod tests;
 mod timing;
 
 use display::{Display, Scene};
@@ -162,6 +164,11 @@ impl Vera {
         self.scene.vram.bytes()
     }
 
+    /// VRAM below `$1F9C0`, where a write does nothing more.
+    pub fn plain_vram_mut(&mut self) -> &mut [u8] {
+        self.scene.vram.plain_mut()
+    }
+
     /// Writes VRAM, palette and sprites included, as a data port would, but moves neither port.
     pub fn poke_vram(&mut self, address: u32, value: u8) {
         self.store(address as usize % memory::VRAM_SIZE, value);
@@ -212,7 +219,9 @@ impl Vera {
             let field = raster.field_at(self.scanned);
             let span = self.scanned..end.min(field.end());
             self.display.scan(&self.scene, &field, &span);
-            if span.contains(&field.line_start(self.irq_line)) {
+            // A reset puts the beam on line 0 without its getting there.
+            let irq_line_start = field.line_start(self.irq_line);
+            if span.contains(&irq_line_start) && irq_line_start != 0 {
                 self.irq_status |= LINE;
             }
             if span.contains(&field.blank()) {

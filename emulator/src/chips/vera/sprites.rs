@@ -14,7 +14,7 @@ const V_FLIP: u8 = 0x02;
 const POSITIONS: usize = 1024;
 
 // The renderer's time, in clocks. A pixel takes one, and so does passing over a sprite.
-const LINE_BUDGET: usize = 798;
+const LINE_BUDGET: usize = 799;
 const READ_ATTRIBUTES: usize = 2;
 const START_SPRITE: usize = 1;
 const FETCH_WORD: usize = 2;
