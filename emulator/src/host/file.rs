@@ -1,0 +1,81 @@
+//! Reads the files that users name, with one-line errors that give the file and the cause.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use anyhow::{Error, Result, anyhow, bail};
+
+use super::system_words;
+
+/// Reads a whole file of at most `max_bytes`. `what` is its role, such as "ROM".
+pub fn read(path: &Path, what: &str, max_bytes: u64) -> Result<Vec<u8>> {
+    let file = open(path, what)?;
+    let (name, limit) = (path.display(), size_in_words(max_bytes));
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    if length > max_bytes {
+        bail!("{what} {name} is too large: it has {length} bytes, and the limit is {limit}");
+    }
+    // Devices and pipes have no length, and some have no end.
+    let mut bytes = Vec::with_capacity(length as usize);
+    let mut file = file.take(max_bytes.saturating_add(1));
+    file.read_to_end(&mut bytes).map_err(|error| unreadable(path, what, &error))?;
+    if bytes.len() as u64 > max_bytes {
+        bail!("{what} {name} is too large: the limit is {limit}");
+    }
+    Ok(bytes)
+}
+
+/// Opens a file to read it piece by piece.
+pub fn open(path: &Path, what: &str) -> Result<File> {
+    if path.is_dir() {
+        bail!("{what} {} is a folder, not a file", path.display());
+    }
+    File::open(path).map_err(|error| unreadable(path, what, &error))
+}
+
+fn unreadable(path: &Path, what: &str, error: &io::Error) -> Error {
+    anyhow!("cannot read {what} {}: {}", path.display(), system_words(error))
+}
+
+fn size_in_words(bytes: u64) -> String {
+    match bytes.trailing_zeros() {
+        10..20 => format!("{} KiB", bytes >> 10),
+        20..64 => format!("{} MiB", bytes >> 20),
+        _ => format!("{bytes} bytes"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal(path: &Path, max_bytes: u64) -> String {
+        format!("{:#}", read(path, "ROM", max_bytes).unwrap_err())
+    }
+
+    #[test]
+    fn the_limit_itself_is_allowed() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, [7; 1025]).unwrap();
+        assert_eq!(read(file.path(), "ROM", 1025).unwrap(), [7; 1025]);
+        let name = file.path().display();
+        let expected = format!("ROM {name} is too large: it has 1025 bytes, and the limit is 1 KiB");
+        assert_eq!(refusal(file.path(), 1024), expected);
+    }
+
+    #[test]
+    fn a_folder_is_called_one() {
+        assert_eq!(refusal(Path::new("."), 9), "ROM . is a folder, not a file");
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn missing_and_endless_files_are_refused() {
+        assert_eq!(refusal(Path::new("no.bin"), 9), "cannot read ROM no.bin: No such file or directory");
+        assert_eq!(
+            refusal(Path::new("/dev/zero"), 1 << 20),
+            "ROM /dev/zero is too large: the limit is 1 MiB"
+        );
+    }
+}

@@ -1,0 +1,121 @@
+//! The one way to stdout. The guest's console and the peripherals share it, so their bytes keep their order.
+
+use std::io::{self, ErrorKind};
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{lock, os, system_words};
+
+const BUFFER_BYTES: usize = 8192;
+const MAX_CAPTURE_MIB: usize = 16;
+
+/// Why output no longer arrives.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failure {
+    /// The reader has gone, as after `| head`. The run should end quietly.
+    Closed,
+    /// Anything else, such as a full disk, as a line for the user.
+    Error(String),
+}
+
+struct Stdout {
+    buffer: Vec<u8>,
+    failure: Option<Failure>,
+    capture: Option<Capture>,
+}
+
+#[derive(Default)]
+struct Capture {
+    bytes: Vec<u8>,
+    overflowed: bool,
+}
+
+static STDOUT: Mutex<Stdout> = Mutex::new(Stdout { buffer: Vec::new(), failure: None, capture: None });
+// These two spare the run loop's frequent calls the lock.
+static MAY_HOLD_BYTES: AtomicBool = AtomicBool::new(false);
+static MAY_HAVE_FAILED: AtomicBool = AtomicBool::new(false);
+
+/// Writes through a buffer that a newline flushes. After a [`failure`] the bytes are dropped.
+pub fn write(bytes: &[u8]) {
+    let mut stdout = lock(&STDOUT);
+    if let Some(capture) = &mut stdout.capture {
+        return capture.append(bytes);
+    }
+    if os::c_stdout_holds_bytes() {
+        stdout.flush();
+    }
+    stdout.buffer.extend_from_slice(bytes);
+    MAY_HOLD_BYTES.store(true, Relaxed);
+    if bytes.contains(&b'\n') || stdout.buffer.len() >= BUFFER_BYTES {
+        stdout.flush();
+    }
+}
+
+/// Delivers what is buffered, and what a native library has left in C's `stdout`. Nearly free when idle.
+pub fn flush() {
+    if MAY_HOLD_BYTES.load(Relaxed) || os::c_stdout_holds_bytes() {
+        lock(&STDOUT).flush();
+    }
+}
+
+/// Why output is being dropped, if it is.
+pub fn failure() -> Option<Failure> {
+    // A native library's own writes fail unseen, but they raise SIGPIPE. So does any other pipe or socket.
+    if os::take_broken_pipe() && os::is_stdout_closed() {
+        lock(&STDOUT).fail(&ErrorKind::BrokenPipe.into());
+    }
+    if !MAY_HAVE_FAILED.load(Relaxed) {
+        return None;
+    }
+    let stdout = lock(&STDOUT);
+    match &stdout.capture {
+        Some(Capture { overflowed: true, .. }) => {
+            Some(Failure::Error(format!("the output is larger than the limit of {MAX_CAPTURE_MIB} MiB")))
+        }
+        _ => stdout.failure.clone(),
+    }
+}
+
+/// Keeps output in memory instead, until [`take_capture`]. More than 16 MiB is a [`failure`].
+pub fn start_capture() {
+    let mut stdout = lock(&STDOUT);
+    stdout.flush();
+    stdout.capture = Some(Capture::default());
+}
+
+/// Ends the capture, and with it any failure of its own, and returns what was written.
+pub fn take_capture() -> Vec<u8> {
+    lock(&STDOUT).capture.take().unwrap_or_default().bytes
+}
+
+impl Stdout {
+    fn flush(&mut self) {
+        if self.failure.is_none()
+            && let Err(error) = os::write_stdout(&self.buffer).and_then(|()| os::flush_c_stdout())
+        {
+            self.fail(&error);
+        }
+        self.buffer.clear();
+        MAY_HOLD_BYTES.store(false, Relaxed);
+    }
+
+    fn fail(&mut self, error: &io::Error) {
+        self.failure.get_or_insert(match error.kind() {
+            ErrorKind::BrokenPipe | ErrorKind::ConnectionReset => Failure::Closed,
+            _ => Failure::Error(format!("cannot write to stdout: {}", system_words(error))),
+        });
+        MAY_HAVE_FAILED.store(true, Relaxed);
+    }
+}
+
+impl Capture {
+    fn append(&mut self, bytes: &[u8]) {
+        let room = (MAX_CAPTURE_MIB << 20) - self.bytes.len();
+        self.bytes.extend_from_slice(&bytes[..bytes.len().min(room)]);
+        if bytes.len() > room {
+            self.overflowed = true;
+            MAY_HAVE_FAILED.store(true, Relaxed);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The serial format that a host program has set on the pty.
+
+use std::fs::File;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
+use anyhow::Result;
+use rustix::termios::{ControlModes, InputModes, OptionalActions, Termios, tcgetattr, tcsetattr};
+use user_port_api::LineFormat;
+
+/// Linux forces a pty to eight data bits and clears its parity switch, though not the choice of odd parity.
+const KEEPS_CHARACTER_FORMAT: bool = !cfg!(target_os = "linux");
+const SIZES: [(u32, ControlModes); 4] =
+    [(5, ControlModes::CS5), (6, ControlModes::CS6), (7, ControlModes::CS7), (8, ControlModes::CS8)];
+
+/// The emulator's side: a cache that asks the system only after the pump has seen a change.
+pub struct PtyFormat {
+    master: File,
+    is_stale: Arc<AtomicBool>,
+    /// Absent until the part's first offer.
+    formats: Option<Formats>,
+}
+
+struct Formats {
+    first_offer: LineFormat,
+    current: LineFormat,
+}
+
+/// The pump's side.
+pub struct FormatWatch {
+    is_stale: Arc<AtomicBool>,
+    last_seen: Option<(u32, ControlModes, InputModes)>,
+}
+
+impl PtyFormat {
+    pub fn new(master: File) -> (Self, FormatWatch) {
+        let is_stale = Arc::<AtomicBool>::default();
+        (
+            Self { master, is_stale: Arc::clone(&is_stale), formats: None },
+            FormatWatch { is_stale, last_seen: None },
+        )
+    }
+
+    /// Sets the pty to the first offer, and replaces each later one with the pty's format.
+    pub fn answer(&mut self, offer: &mut LineFormat) -> Result<()> {
+        if let Some(formats) = &self.formats {
+            *offer = LineFormat { size: offer.size, ..formats.current };
+            return Ok(());
+        }
+        self.formats = Some(Formats { first_offer: *offer, current: *offer });
+        let mut settings = tcgetattr(&self.master)?;
+        encode(offer, &mut settings)?;
+        Ok(tcsetattr(&self.master, OptionalActions::Now, &settings)?)
+    }
+
+    /// Brings the cache up to date, and says whether the format has changed.
+    pub fn refresh(&mut self) -> bool {
+        if self.is_stale.load(SeqCst)
+            && self.is_stale.swap(false, SeqCst)
+            && let Some(formats) = &mut self.formats
+            && let Ok(settings) = tcgetattr(&self.master)
+        {
+            let format = formats.decode(&settings);
+            return std::mem::replace(&mut formats.current, format) != format;
+        }
+        false
+    }
+}
+
+impl FormatWatch {
+    /// Call this between reading bytes and passing them on, so that they never overtake a change.
+    pub fn look(&mut self, master: &File) {
+        let Ok(settings) = tcgetattr(master) else { return };
+        let seen = Some((settings.output_speed(), settings.control_modes, settings.input_modes));
+        if std::mem::replace(&mut self.last_seen, seen) != seen {
+            self.is_stale.store(true, SeqCst);
+        }
+    }
+}
+
+fn encode(format: &LineFormat, settings: &mut Termios) -> Result<()> {
+    settings.set_speed(format.baud)?;
+    let control = &mut settings.control_modes;
+    if let Some(&(_, size)) = SIZES.iter().find(|(bits, _)| *bits == format.data_bits) {
+        *control = (*control - ControlModes::CSIZE) | size;
+    }
+    control.set(ControlModes::PARENB, format.parity != LineFormat::PARITY_NONE);
+    control.set(ControlModes::PARODD, format.parity == LineFormat::PARITY_ODD);
+    control.set(ControlModes::CSTOPB, format.stop_bits > 1);
+    control.set(ControlModes::CRTSCTS, format.flow & LineFormat::FLOW_RTS_CTS != 0);
+    settings.input_modes.set(InputModes::IXON, format.flow & LineFormat::FLOW_XON_XOFF != 0);
+    Ok(())
+}
+
+impl Formats {
+    /// What the system does not keep is taken to be as the part first offered it.
+    fn decode(&self, settings: &Termios) -> LineFormat {
+        let control = settings.control_modes;
+        let is_odd = control.contains(ControlModes::PARODD);
+        let has_parity = if KEEPS_CHARACTER_FORMAT {
+            control.contains(ControlModes::PARENB)
+        } else {
+            is_odd || self.first_offer.parity == LineFormat::PARITY_EVEN
+        };
+        let size =
+            SIZES.iter().find(|(_, size)| KEEPS_CHARACTER_FORMAT && *size == control & ControlModes::CSIZE);
+        let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+        LineFormat {
+            // Speed 0 asks to hang up, and leaves the line's speed alone.
+            baud: Some(settings.output_speed()).filter(|&baud| baud > 0).unwrap_or(self.current.baud),
+            data_bits: size.map_or(self.first_offer.data_bits, |&(bits, _)| bits),
+            parity: match (has_parity, is_odd) {
+                (false, _) => LineFormat::PARITY_NONE,
+                (true, true) => LineFormat::PARITY_ODD,
+                (true, false) => LineFormat::PARITY_EVEN,
+            },
+            stop_bits: if control.contains(ControlModes::CSTOPB) { 2 } else { 1 },
+            flow: flag(control.contains(ControlModes::CRTSCTS), LineFormat::FLOW_RTS_CTS)
+                | flag(settings.input_modes.contains(InputModes::IXON), LineFormat::FLOW_XON_XOFF),
+            ..self.current
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! The host's end of a serial part: a byte stream to stdio, files, a pty, a TCP client or a real adapter.
+//!
+//! Open a [`Stream`] from a [`Config`], call [`Stream::take_news`] every emulated millisecond to learn when the
+//! part should be woken, and [`Stream::close`] it at the end. No call but the last waits for a live far end.
+
+mod config;
+mod files;
+#[cfg_attr(not(unix), path = "live/portable.rs")]
+mod live;
+
+use std::collections::VecDeque;
+use std::mem;
+
+use anyhow::{Result, bail};
+use user_port_api::{LineFormat, Received};
+
+pub use config::Config;
+use config::Io;
+use files::{InputFile, OutputFile};
+use live::Live;
+
+use super::{stdin, stdout};
+
+const MAX_CAPTURE_BYTES: usize = 16 << 20;
+
+/// One peripheral's byte stream. Its errors do not name the instance, which the caller knows.
+pub struct Stream {
+    instance: String,
+    input: Input,
+    output: Output,
+    /// Serves whichever direction is `Elsewhere`.
+    live: Option<Live>,
+    injected: VecDeque<u8>,
+    expects_injection: bool,
+    has_new_injection: bool,
+    /// The part was told `Empty`, and is owed news when that changes.
+    awaits_input: bool,
+    capture: Option<Vec<u8>>,
+}
+
+enum Input {
+    /// Stdin, which stays the console's until the part first asks for a byte.
+    UnclaimedStdin,
+    Stdin(stdin::Claim),
+    File(InputFile),
+    /// The live endpoint, or nowhere.
+    Elsewhere,
+}
+
+enum Output {
+    Stdout,
+    File(OutputFile),
+    /// The live endpoint, or nowhere.
+    Elsewhere,
+}
+
+impl Stream {
+    /// Opens the endpoints, and logs under the name `instance` where a pty or a socket can be reached.
+    pub fn open(instance: &str, config: &Config) -> Result<Self> {
+        let io = config.checked_io()?;
+        let input = match (&config.input, &io) {
+            (Some(path), _) => Input::File(InputFile::open(path)?),
+            (None, Io::Stdio) => Input::UnclaimedStdin,
+            (None, _) => Input::Elsewhere,
+        };
+        let live = match &io {
+            Io::Live(address) => Some(Live::open(instance, address, config)?),
+            _ => None,
+        };
+        // Last, so that a mistake in another option does not cost the file's old contents.
+        let output = match (&config.output, &io) {
+            (Some(path), _) => Output::File(OutputFile::create(path)?),
+            (None, Io::Stdio) => Output::Stdout,
+            (None, _) => Output::Elsewhere,
+        };
+        Ok(Self {
+            instance: instance.to_owned(),
+            input,
+            output,
+            live,
+            injected: VecDeque::new(),
+            expects_injection: false,
+            has_new_injection: false,
+            awaits_input: false,
+            capture: None,
+        })
+    }
+
+    /// Takes the next byte for the part.
+    pub fn receive(&mut self) -> Received {
+        let received = self.injected.pop_front().map_or_else(|| self.take_input(), Received::Byte);
+        let received = self.hold_back_end(received);
+        self.awaits_input = received == Received::Empty;
+        received
+    }
+
+    /// Takes a byte from the part. False means that a live endpoint's buffer is full, and the byte was not taken.
+    #[must_use = "a byte that was not taken is lost"]
+    pub fn send(&mut self, byte: u8) -> bool {
+        match &mut self.output {
+            Output::Stdout => stdout::write(&[byte]),
+            Output::File(file) => file.send(byte),
+            Output::Elsewhere => {
+                if self.live.as_mut().is_some_and(|live| !live.send(byte)) {
+                    return false;
+                }
+            }
+        }
+        if let Some(capture) = self.capture.as_mut().filter(|capture| capture.len() < MAX_CAPTURE_BYTES) {
+            capture.push(byte);
+        }
+        true
+    }
+
+    /// Offers a serial format. An adapter adopts it. A pty starts at the first offer, and from then on replaces
+    /// the offer with what the host program has set. Other endpoints have no format.
+    pub fn line_format(&mut self, format: &mut LineFormat) {
+        if let Some(live) = &mut self.live {
+            live.line_format(format);
+        }
+    }
+
+    /// Whether the part should be woken: for input or its end after `Empty`, for room after a refused byte,
+    /// for injected bytes, or for a new format.
+    pub fn take_news(&mut self) -> bool {
+        if let Output::File(file) = &mut self.output {
+            file.poll();
+        }
+        let has_input = self.awaits_input && {
+            let next = self.peek_input();
+            self.hold_back_end(next) != Received::Empty
+        };
+        self.awaits_input &= !has_input;
+        has_input | mem::take(&mut self.has_new_injection) | self.live.as_mut().is_some_and(Live::take_news)
+    }
+
+    /// Whether a party in the real world is at the far end, so that the run should keep to real time.
+    pub fn is_live(&self) -> bool {
+        self.live.is_some() || matches!(self.input, Input::Stdin(_)) && stdin::is_waiting()
+    }
+
+    /// A read or write error, once. The direction that failed carries nothing afterwards.
+    pub fn take_error(&mut self) -> Option<String> {
+        match (&mut self.input, &mut self.output) {
+            (Input::File(InputFile { error: error @ Some(_), .. }), _)
+            | (_, Output::File(OutputFile { error: error @ Some(_), .. })) => error.take(),
+            _ => self.live.as_mut()?.take_error(),
+        }
+    }
+
+    /// Queues bytes that the part receives ahead of the endpoint's.
+    pub fn inject(&mut self, bytes: &[u8]) {
+        self.injected.extend(bytes);
+        self.has_new_injection |= !bytes.is_empty();
+    }
+
+    /// While on, the end of the input shows as `Empty`, because more may be injected.
+    pub fn expect_injection(&mut self, expected: bool) {
+        self.expects_injection = expected;
+    }
+
+    /// Starts to keep a copy of the next 16 MiB that are sent.
+    pub fn start_capture(&mut self) {
+        self.capture = Some(Vec::new());
+    }
+
+    /// What was sent since [`Self::start_capture`].
+    pub fn captured(&self) -> &[u8] {
+        self.capture.as_deref().unwrap_or_default()
+    }
+
+    /// Delivers all output and lets go of the endpoints. An absent or stalled reader gets a few seconds, and
+    /// then the error says how many bytes it missed.
+    pub fn close(&mut self) -> Result<()> {
+        match &mut self.output {
+            Output::Stdout => stdout::flush(),
+            Output::File(file) => file.flush(),
+            Output::Elsewhere => {}
+        }
+        let mut errors: Vec<String> = std::iter::from_fn(|| self.take_error()).collect();
+        (self.input, self.output) = (Input::Elsewhere, Output::Elsewhere);
+        errors.extend(self.live.take().and_then(|live| live.close().err()).map(|error| error.to_string()));
+        if !errors.is_empty() {
+            bail!(errors.join("; "));
+        }
+        Ok(())
+    }
+
+    fn take_input(&mut self) -> Received {
+        match &mut self.input {
+            Input::UnclaimedStdin => {
+                self.input = stdin::Claim::new().map_or(Input::Elsewhere, Input::Stdin);
+                if matches!(self.input, Input::Elsewhere) {
+                    log::warn!("{}: another peripheral reads stdin; give this one in= or io=", self.instance);
+                }
+                self.take_input()
+            }
+            Input::Stdin(claim) => claim.take(),
+            Input::File(file) => file.take(),
+            Input::Elsewhere => self.live.as_mut().map_or(Received::End, Live::take),
+        }
+    }
+
+    fn peek_input(&mut self) -> Received {
+        match &mut self.input {
+            Input::UnclaimedStdin => Received::Empty,
+            Input::Stdin(claim) => claim.peek(),
+            Input::File(file) => file.peek(),
+            Input::Elsewhere => self.live.as_mut().map_or(Received::End, Live::peek),
+        }
+    }
+
+    fn hold_back_end(&self, received: Received) -> Received {
+        if received == Received::End && self.expects_injection { Received::Empty } else { received }
+    }
+}
