@@ -10,7 +10,11 @@ struct Memory(Vec<[u8; BLOCK_SIZE]>);
 
 impl Memory {
     fn block(&mut self, index: u64) -> io::Result<&mut [u8; BLOCK_SIZE]> {
-        if index == BAD_BLOCK.into() { Err(io::Error::other("bad")) } else { Ok(&mut self.0[index as usize]) }
+        if index == u64::from(BAD_BLOCK) {
+            Err(io::Error::other("bad"))
+        } else {
+            Ok(&mut self.0[index as usize])
+        }
     }
 }
 
