@@ -1,3 +1,5 @@
 //! The `x16port` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    x16port::cli::main(std::env::args_os()).into()
+}

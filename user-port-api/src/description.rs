@@ -48,8 +48,8 @@ impl Description {
             quoted(self.name),
             quoted(self.about),
             self.stream,
-            array(self.pins.iter().map(Pin::to_json)),
-            array(self.options.iter().map(Opt::to_json)),
+            array(self.pins.iter().map(Pin::json)),
+            array(self.options.iter().map(Opt::json)),
         )
     }
 }
@@ -97,7 +97,7 @@ impl Pin {
         Self { default: Some(line), ..self }
     }
 
-    fn to_json(&self) -> String {
+    fn json(&self) -> String {
         let direction = match self.direction {
             Direction::Input => "input",
             Direction::Output => "output",
@@ -181,7 +181,7 @@ impl Opt {
         }
     }
 
-    fn to_json(&self) -> String {
+    fn json(&self) -> String {
         let finite = |bound: f64| bound.clamp(f64::MIN, f64::MAX);
         let kind = match self.kind {
             Kind::Integer(min, max) => format!(r#""integer","min":{min},"max":{max}"#),

@@ -1,1 +1,141 @@
-//! The cpu.
+//! The W65C02S, exact to the bus cycle.
+//!
+//! Every call on [`Bus`] is one cycle, so an instruction reads like its row in the data sheet's cycle table.
+//! The owner calls [`Cpu::reset`] once, then [`Cpu::execute`] and [`Cpu::sample_interrupts`] in turn. It may skip
+//! the sampling for as long as no interrupt can be taken.
+//!
+//! `decode` is the opcode table, `addressing` and `execute` make the cycles, and `alu` does the sums.
+
+mod addressing;
+mod alu;
+mod decode;
+mod execute;
+mod registers;
+#[cfg(test)]
+mod tests;
+
+pub use registers::{Flags, Registers};
+
+use addressing::Core;
+
+const NMI_VECTOR: u16 = 0xFFFA;
+const RESET_VECTOR: u16 = 0xFFFC;
+const IRQ_VECTOR: u16 = 0xFFFE;
+
+/// The CPU's pins. Each call is one cycle.
+pub trait Bus {
+    /// A read.
+    fn read(&mut self, address: u16) -> u8;
+
+    /// A write.
+    fn write(&mut self, address: u16, value: u8);
+
+    /// A read no more than [`FETCH_REACH`] bytes past the opcode, which a bus may serve more quickly.
+    fn fetch(&mut self, address: u16) -> u8 {
+        self.read(address)
+    }
+
+    /// A read with VPB low.
+    fn read_vector(&mut self, address: u16) -> u8 {
+        self.read(address)
+    }
+}
+
+/// How far past its opcode an instruction may [`Bus::fetch`].
+pub const FETCH_REACH: u16 = 3;
+
+/// The recent past of IRQB and NMIB. One cycle ago is the last cycle that the CPU made.
+pub trait InterruptLines {
+    /// Whether IRQB was low.
+    fn irq(&self, cycles_ago: u64) -> bool;
+
+    /// Whether NMIB had fallen by then. That edge is used up.
+    fn take_nmi(&mut self, cycles_ago: u64) -> bool;
+}
+
+/// What the end of an instruction means for interrupts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// They were sampled in the last cycle but one.
+    Ordinary,
+    /// A taken branch that stays in its page does not sample again in its extra cycle.
+    ShortBranch,
+    /// CLI, SEI or PLP found I clear, and changed it too late for this sampling.
+    WasUnmasked,
+    /// CLI, SEI or PLP found I set, likewise.
+    WasMasked,
+    /// RTI, whose I counts at once.
+    Returned,
+    /// WAI, or a cycle spent waiting after it.
+    Waiting,
+    /// STP.
+    Stopped,
+}
+
+impl Ending {
+    /// Whether the CPU goes on with I as it was, so that sampling may be skipped.
+    #[inline(always)]
+    pub fn is_routine(self) -> bool {
+        matches!(self, Self::Ordinary | Self::ShortBranch)
+    }
+}
+
+/// Whether the CPU is making cycles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum State {
+    /// It is.
+    #[default]
+    Running,
+    /// Not until an interrupt, masked or not.
+    Waiting,
+    /// Not until a reset.
+    Stopped,
+}
+
+/// A W65C02S.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cpu {
+    /// The programmer's model.
+    pub registers: Registers,
+    /// Follows WAI and STP.
+    pub state: State,
+}
+
+impl Cpu {
+    /// The seven cycles that follow RESB.
+    pub fn reset(&mut self, bus: &mut impl Bus) {
+        self.state = State::Running;
+        self.core(bus).reset();
+    }
+
+    /// Runs one instruction. The state must be [`State::Running`].
+    #[inline(always)]
+    pub fn execute(&mut self, bus: &mut impl Bus) -> Ending {
+        self.core(bus).decode()
+    }
+
+    /// Ends an instruction or a wait, and makes the seven cycles of an interrupt if one is due.
+    #[inline]
+    pub fn sample_interrupts(&mut self, ending: Ending, bus: &mut (impl Bus + InterruptLines)) {
+        if ending == Ending::Stopped {
+            self.state = State::Stopped;
+            return;
+        }
+        let cycles_ago = if ending == Ending::ShortBranch { 3 } else { 2 };
+        let masked = match ending {
+            Ending::WasMasked => true,
+            Ending::WasUnmasked => false,
+            _ => self.registers.p.interrupt_disable,
+        };
+        let (nmi, irq) = (bus.take_nmi(cycles_ago), bus.irq(cycles_ago));
+        self.state = if ending == Ending::Waiting && !nmi && !irq { State::Waiting } else { State::Running };
+        if nmi || irq && !masked {
+            self.core(bus).interrupt(if nmi { NMI_VECTOR } else { IRQ_VECTOR });
+        }
+    }
+
+    #[inline(always)]
+    fn core<'a, B: Bus>(&'a mut self, bus: &'a mut B) -> Core<'a, B> {
+        Core { r: &mut self.registers, bus }
+    }
+}

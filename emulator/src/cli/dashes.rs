@@ -1,0 +1,65 @@
+//! Long flags take one dash, as x16emu's do, or two. clap wants two, so this translates both ways.
+
+use std::ffi::OsString;
+
+use anyhow::{Result, anyhow, bail};
+use clap::{Command, CommandFactory, FromArgMatches};
+
+use super::flags::Flags;
+use super::x16emu_flags;
+use crate::suggest;
+
+pub enum Parsed {
+    Flags(Box<Flags>),
+    /// The help or the version.
+    Text(String),
+}
+
+pub fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Parsed> {
+    let command = Flags::command();
+    let mut arguments = arguments.into_iter().peekable();
+    let mut for_clap: Vec<OsString> = arguments.next().into_iter().collect();
+    while let Some(argument) = arguments.next() {
+        let Some(flag) = flag_in(&argument) else {
+            for_clap.push(argument);
+            continue;
+        };
+        let name = flag.split('=').next().unwrap_or(flag);
+        if name == "h" || names(&command).any(|known| known == name) {
+            for_clap.push(format!("--{flag}").into());
+        } else if let Some(takes_value) = x16emu_flags::pass_over(name)? {
+            arguments.next_if(|value| takes_value && flag_in(value).is_none());
+        } else {
+            match suggest::nearest(name, names(&command)) {
+                Some(near) => bail!("unknown flag -{name}; did you mean -{near}? -help lists them all"),
+                None => bail!("unknown flag -{name}; -help lists them all"),
+            }
+        }
+    }
+    match command.try_get_matches_from(for_clap).and_then(|matches| Flags::from_arg_matches(&matches)) {
+        Ok(flags) => Ok(Parsed::Flags(Box::new(flags))),
+        Err(text) if !text.use_stderr() => Ok(Parsed::Text(with_one_dash(&text.to_string()))),
+        Err(error) => Err(anyhow!(first_paragraph(&with_one_dash(&error.to_string())))),
+    }
+}
+
+/// The flag without its dashes, if the argument is one.
+fn flag_in(argument: &OsString) -> Option<&str> {
+    let text = argument.to_str()?;
+    let flag = text.strip_prefix("--").or(text.strip_prefix('-'))?;
+    flag.starts_with(|first: char| first.is_ascii_alphabetic()).then_some(flag)
+}
+
+fn names(command: &Command) -> impl Iterator<Item = &str> {
+    command.get_arguments().filter_map(|argument| argument.get_long())
+}
+
+/// Rewrites text that clap made.
+pub fn with_one_dash(text: &str) -> String {
+    text.replace("      --", "  -").replace(" --", " -").replace("'--", "'-")
+}
+
+fn first_paragraph(error: &str) -> String {
+    let lines = error.trim_start_matches("error: ").lines().take_while(|line| !line.is_empty());
+    lines.map(str::trim).collect::<Vec<_>>().join(" ")
+}

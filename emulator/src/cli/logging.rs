@@ -1,0 +1,25 @@
+//! Everything that is not the program's own output goes to stderr, a line each.
+
+use std::io::Write;
+
+use log::{Level, LevelFilter};
+
+pub fn install() {
+    let mut builder = env_logger::Builder::new();
+    builder.filter_module(env!("CARGO_CRATE_NAME"), LevelFilter::Debug).format(|line, record| {
+        let label = match record.level() {
+            Level::Error => "error: ",
+            Level::Warn => "warning: ",
+            _ => "",
+        };
+        writeln!(line, "x16port: {label}{}", record.args())
+    });
+    // A program that embeds the library may have a logger of its own.
+    if builder.try_init().is_ok() {
+        set_verbose(false);
+    }
+}
+
+pub fn set_verbose(on: bool) {
+    log::set_max_level(if on { LevelFilter::Debug } else { LevelFilter::Info });
+}

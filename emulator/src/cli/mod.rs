@@ -1,0 +1,76 @@
+//! The command line.
+
+mod bench;
+mod dashes;
+mod describe;
+mod flags;
+mod logging;
+mod x16emu_flags;
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+
+use crate::front::{headless, testbench, window};
+use crate::host;
+use crate::session::{Session, status};
+use dashes::Parsed;
+use flags::Flags;
+
+/// Does what the arguments say, and returns the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    logging::install();
+    let result = dashes::parse(arguments).and_then(|parsed| match parsed {
+        Parsed::Flags(flags) => dispatch(&flags),
+        Parsed::Text(text) => print(&text),
+    });
+    host::stdout::flush();
+    host::terminal::restore();
+    result.unwrap_or_else(|cause| {
+        log::error!("{cause:#}");
+        status::BAD_INPUT
+    })
+}
+
+fn dispatch(flags: &Flags) -> Result<u8> {
+    logging::set_verbose(flags.log.is_some());
+    let config = flags.config();
+    if flags.list_peripherals {
+        return print(&describe::list(&config.loader()?));
+    }
+    if let Some(spec) = &flags.describe {
+        return print(&describe::one(&config.loader()?, spec, flags.json)?);
+    }
+    host::signals::install();
+    if let Some(status) = bench::dispatch(&flags.bench, &config)? {
+        return Ok(status);
+    }
+    if flags.testbench {
+        return testbench::run(config);
+    }
+    if flags.prg.is_some() && !flags.run && flags.headless {
+        log::info!("the program is loaded and not started; -run starts it");
+    }
+    let session = Session::new(config)?;
+    Ok(if flags.headless {
+        headless::run(session, flags.warp)
+    } else {
+        window::run(
+            session,
+            window::Options { scale: flags.scale, fullscreen: flags.fullscreen, warp: flags.warp },
+        )
+    })
+}
+
+/// Prints what the user asked to see.
+fn print(text: &str) -> Result<u8> {
+    host::stdout::write(text.as_bytes());
+    host::stdout::flush();
+    match host::stdout::failure() {
+        Some(host::stdout::Failure::Error(cause)) => {
+            log::error!("cannot write to stdout: {cause}");
+            Ok(status::FAILED)
+        }
+        _ => Ok(status::OK),
+    }
+}

@@ -1,0 +1,76 @@
+//! The IRQ and NMI lines. The CPU asks about them only when an instruction has ended, so they remember their past.
+
+/// The CPU never looks further back than this.
+const LOOK_BACK: u64 = 3;
+
+#[derive(Default)]
+pub struct Interrupts {
+    irq: bool,
+    irq_since: u64,
+    /// IRQ before that: bit n is the cycle n + 1 earlier.
+    irq_before: u8,
+    nmi: bool,
+    /// When NMI fell, until the CPU takes that.
+    nmi_edge: Option<u64>,
+}
+
+impl Interrupts {
+    /// Sets both lines from `cycle` on. Returns whether either became active.
+    pub fn set(&mut self, cycle: u64, irq: bool, nmi: bool) -> bool {
+        let is_news = irq && !self.irq || nmi && !self.nmi;
+        if irq != self.irq {
+            let held = cycle.saturating_sub(self.irq_since).min(u8::BITS.into());
+            let run = if self.irq { (1 << held) - 1 } else { 0 };
+            self.irq_before = (u16::from(self.irq_before) << held | run) as u8;
+            (self.irq, self.irq_since) = (irq, cycle);
+        }
+        if nmi {
+            self.pulse_nmi(cycle);
+        }
+        self.nmi = nmi;
+        is_news
+    }
+
+    /// Pulls NMI for a moment, which makes no edge while VIA2 holds it.
+    pub fn pulse_nmi(&mut self, cycle: u64) {
+        if !self.nmi {
+            self.nmi_edge.get_or_insert(cycle);
+        }
+    }
+
+    #[inline]
+    pub fn irq_in(&self, cycle: u64) -> bool {
+        match self.irq_since.checked_sub(cycle + 1) {
+            None => self.irq,
+            Some(age) => self.irq_before >> age.min(7) & 1 != 0,
+        }
+    }
+
+    #[inline]
+    pub fn take_nmi(&mut self, by_cycle: u64) -> bool {
+        self.nmi_edge.take_if(|edge| *edge <= by_cycle).is_some()
+    }
+
+    /// Whether the CPU could find something at the end of the instruction that begins in `cycle`.
+    #[inline]
+    pub fn need_watching(&self, cycle: u64, heeds_irq: bool) -> bool {
+        self.nmi_edge.is_some() || heeds_irq && (self.irq || cycle < self.irq_since + LOOK_BACK)
+    }
+}
+
+#[test]
+fn irq_remembers_what_a_log_of_every_cycle_would() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let (mut lines, mut log) = (Interrupts::default(), vec![false; 8]);
+    for _ in 0..20_000 {
+        let mut level = log[log.len() - 1];
+        for _ in 0..random.choice([0, 0, 0, 1, 2]).unwrap() {
+            level = random.bool();
+            lines.set(log.len() as u64, level, false);
+        }
+        log.push(level);
+        for cycle in log.len() - 1 - LOOK_BACK as usize..log.len() {
+            assert_eq!(lines.irq_in(cycle as u64), log[cycle]);
+        }
+    }
+}

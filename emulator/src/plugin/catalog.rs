@@ -1,0 +1,126 @@
+//! Finds a peripheral's code by path or by name. A name is looked for only where the user said to look.
+
+use std::env::consts::{DLL_EXTENSION, DLL_PREFIX, DLL_SUFFIX};
+use std::path::{Path, PathBuf};
+use std::{env, fmt};
+
+use anyhow::{Result, bail};
+use user_port_api::Entry;
+use walkdir::WalkDir;
+
+use super::Spec;
+use super::spec::same_key;
+use crate::suggest;
+
+const PATH_VARIABLE: &str = "X16PORT_PERIPHERAL_PATH";
+const MAX_DEPTH: usize = 16;
+
+/// Where a peripheral's code is.
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// In this binary.
+    Bundled(&'static Entry),
+    /// In a file, which may not exist.
+    File(PathBuf),
+}
+
+impl Source {
+    /// The file, if it is in one.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Bundled(_) => None,
+        }
+    }
+
+    /// Whether both are one file, by whatever path.
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        let real = |source: &Self| source.path()?.canonicalize().ok();
+        real(self).is_some_and(|path| Some(path) == real(other))
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bundled(_) => f.write_str("bundled"),
+            Self::File(path) => path.display().fmt(f),
+        }
+    }
+}
+
+/// The peripherals that can be named: the bundled ones, then those in the user's folders.
+#[derive(Clone, Debug, Default)]
+pub struct Catalog {
+    folders: Vec<PathBuf>,
+}
+
+impl Catalog {
+    /// Looks in `folders`, then in those of `X16PORT_PERIPHERAL_PATH`.
+    pub fn new(folders: &[PathBuf]) -> Result<Self> {
+        if let Some(missing) = folders.iter().find(|folder| !folder.is_dir()) {
+            bail!("-peripheral-dir {} is no folder", missing.display());
+        }
+        let variable = env::var_os(PATH_VARIABLE).unwrap_or_default();
+        // An empty entry would mean the current folder, which the user did not name.
+        let from_variable = env::split_paths(&variable).filter(|folder| !folder.as_os_str().is_empty());
+        Ok(Self { folders: folders.iter().cloned().chain(from_variable).collect() })
+    }
+
+    /// Each name and its code, in the order of look-up. No file is opened.
+    pub fn entries(&self) -> impl Iterator<Item = (String, Source)> {
+        let bundled =
+            x16port_parts::all().map(|entry| (entry.description.name().to_owned(), Source::Bundled(entry)));
+        let files = self.folders.iter().flat_map(|folder| peripheral_files(folder));
+        bundled.chain(files.map(|path| (name_of(&path), Source::File(path))))
+    }
+
+    /// The code that `spec` means. A target with a folder or a suffix is a path.
+    pub fn find(&self, spec: &Spec) -> Result<Source> {
+        let target = Path::new(&spec.target);
+        if target.components().count() > 1 || target.extension().is_some() {
+            return Ok(Source::File(complete(spec.folder.join(target))));
+        }
+        let is_wanted = |(name, source): &(String, Source)| {
+            same_key(name, &spec.target)
+                || source.path().and_then(Path::file_stem) == Some(target.as_os_str())
+        };
+        if let Some((_, source)) = self.entries().find(is_wanted) {
+            return Ok(source);
+        }
+        let names: Vec<_> = self.entries().map(|(name, _)| name).collect();
+        let choices = suggest::choices(&spec.target, names.iter().map(String::as_str));
+        bail!(
+            "no peripheral is called {0}; {choices}. For a file, give its path, as in ./{0}{DLL_SUFFIX}",
+            spec.target
+        )
+    }
+}
+
+/// `flash` for `libflash.so`.
+pub fn name_of(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.strip_prefix(DLL_PREFIX).filter(|rest| !rest.is_empty()).unwrap_or(&stem).to_owned()
+}
+
+/// Adds the platform's suffix, and its prefix too, where only that names a file.
+fn complete(path: PathBuf) -> PathBuf {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let spellings =
+        [name.to_string(), format!("{name}{DLL_SUFFIX}"), format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")];
+    spellings.into_iter().map(|name| path.with_file_name(name)).find(|path| path.is_file()).unwrap_or(path)
+}
+
+/// Nearest first, then by name, so that the choice does not depend on the file system.
+fn peripheral_files(folder: &Path) -> Vec<PathBuf> {
+    let entries = WalkDir::new(folder).max_depth(MAX_DEPTH).into_iter().filter_map(Result::ok);
+    let is_peripheral = |path: &PathBuf| {
+        let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case(DLL_EXTENSION))
+            && !is_hidden
+            && path.is_file()
+    };
+    let mut files: Vec<_> = entries.map(|entry| entry.into_path()).filter(is_peripheral).collect();
+    files.sort_by_cached_key(|path| (path.components().count(), path.clone()));
+    files
+}

@@ -1,0 +1,39 @@
+//! Chooses the loader for each kind of code.
+
+use anyhow::Result;
+
+use super::native::NativeModule;
+use super::{Catalog, Module, Source, Spec};
+
+/// How peripherals are found and loaded.
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    /// The names.
+    pub catalog: Catalog,
+    /// Whether the files may be rebuilt while they are loaded.
+    pub files_may_change: bool,
+    /// Whether only code that cannot touch the user's computer may run.
+    pub sandbox: bool,
+}
+
+impl Loader {
+    /// The code that `spec` means. An error is the user's mistake; none of the code has run.
+    pub fn find(&self, spec: &Spec) -> Result<Source> {
+        self.catalog.find(spec)
+    }
+
+    /// Loads code, and gets its description. `is_repeat` says that the same file is loaded already.
+    pub fn load(&self, source: &Source, _spec: &Spec, is_repeat: bool) -> Result<Box<dyn Module>> {
+        Ok(match source {
+            Source::Bundled(entry) => Box::new(NativeModule::bundled(entry)?),
+            Source::File(path) if self.files_may_change => Box::new(NativeModule::load_copy(path)?),
+            Source::File(path) => match NativeModule::load(path)? {
+                // Version 1 libraries keep their state in globals, which two instances must not share.
+                module if is_repeat && module.description().is_version_1 => {
+                    Box::new(NativeModule::load_copy(path)?)
+                }
+                module => Box::new(module),
+            },
+        })
+    }
+}

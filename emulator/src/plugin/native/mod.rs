@@ -1,0 +1,157 @@
+//! Machine code behind the C ABI: a shared library, or a bundled part. This is the ABI boundary, where the host
+//! must take a library at its word.
+#![allow(unsafe_code)]
+
+mod evented;
+mod host_table;
+mod library;
+mod polled;
+
+use std::cell::RefCell;
+use std::ffi::{CStr, c_char, c_int};
+use std::path::Path;
+use std::rc::Rc;
+
+use anyhow::{Context, Result, anyhow, bail};
+use libloading::Library;
+use user_port_api::Entry;
+use user_port_api::abi::{self, DescribeFn, InitFn, MaxVersionFn, VERSION_1, VERSION_2};
+
+pub use polled::PolledDevice;
+
+use super::{Description, Instance, Module, Startup, catalog};
+use evented::EventedDevice;
+use host_table::HostTable;
+
+/// Native code with its entry point found.
+pub struct NativeModule {
+    library: Option<Rc<Library>>,
+    init: InitFn,
+    version: c_int,
+    description: Description,
+}
+
+/// All that the host lends an instance. It stays in place until after cleanup, in case the instance kept a
+/// pointer to it, and it keeps the code loaded.
+#[repr(C)]
+struct Loan {
+    init: abi::Init,
+    device: abi::Device,
+    /// A library of an unknown version may write a longer struct before we can refuse it.
+    spare: [u64; 64],
+    table: HostTable,
+    library: Option<Rc<Library>>,
+}
+
+thread_local! {
+    /// Version 1 gives `set_error` no context, so its text waits here.
+    static INIT_ERROR: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+impl NativeModule {
+    /// A part that is linked in.
+    pub fn bundled(entry: &Entry) -> Result<Self> {
+        let description = Description::parse(&entry.description.to_json())?;
+        Ok(Self { library: None, init: entry.init, version: VERSION_2, description })
+    }
+
+    /// A shared library.
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::from_library(library::open(path)?, path)
+    }
+
+    /// A private copy of a shared library, with globals of its own. The file may then be overwritten.
+    pub fn load_copy(path: &Path) -> Result<Self> {
+        Self::from_library(library::open_copy(path)?, path)
+    }
+
+    fn from_library(library: Library, path: &Path) -> Result<Self> {
+        // SAFETY: the ABI gives these three symbols their types, and `library` is kept as long as they are used.
+        let (init, max_version, describe) = unsafe {
+            (
+                library.get::<InitFn>(c"x16_user_port_init").map(|symbol| *symbol),
+                library.get::<MaxVersionFn>(c"x16_user_port_max_version").map(|symbol| *symbol),
+                library.get::<DescribeFn>(c"x16_user_port_describe").map(|symbol| *symbol),
+            )
+        };
+        let init = init.context("it is no peripheral, as it does not export x16_user_port_init")?;
+        // SAFETY: it takes nothing and may be called at any time.
+        let speaks_version_2 =
+            max_version.is_ok_and(|max_version| unsafe { max_version() } >= VERSION_2 as u32);
+        let (version, description) = if speaks_version_2 {
+            let describe =
+                describe.context("it speaks version 2 and does not describe itself; use X16_DESCRIBE")?;
+            // SAFETY: it takes nothing, and returns null or a string that lives as long as the library.
+            (VERSION_2, Description::parse(&unsafe { text_from(describe()) }.unwrap_or_default())?)
+        } else {
+            (VERSION_1, Description::version_1(&catalog::name_of(path)))
+        };
+        Ok(Self { library: Some(Rc::new(library)), init, version, description })
+    }
+}
+
+impl Module for NativeModule {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn start(&self, startup: &Startup) -> Result<Instance> {
+        let options = startup.settings.packed_values();
+        let mut loan = Box::new(Loan {
+            init: abi::Init {
+                v1: abi::InitArgs { api_version: self.version, set_error: Some(set_error) },
+                size: size_of::<abi::Init>() as u32,
+                port_size: size_of::<abi::Device>() as u32,
+                wired: startup.settings.wired(),
+                cpu_hz: startup.cpu_hz,
+                host: std::ptr::null(),
+                options: options.as_ptr().cast(),
+            },
+            device: abi::Device::default(),
+            spare: [0; _],
+            table: HostTable::new(startup.services.clone()),
+            library: self.library.clone(),
+        });
+        loan.init.host = (&raw const loan.table).cast();
+        INIT_ERROR.set(None);
+        // SAFETY: both structs are as the ABI describes them, and the port is zeroed.
+        let result = unsafe { (self.init)((&raw mut loan.init).cast(), (&raw mut loan.device).cast()) };
+        if result < 0 {
+            let words =
+                INIT_ERROR.take().unwrap_or_else(|| format!("it returned {result} and gave no reason"));
+            return Err(anyhow!(words).context("init failed"));
+        }
+        match loan.device.v1.api_version {
+            VERSION_1 => Ok(Instance::Polled(PolledDevice::new(loan))),
+            VERSION_2 if self.version == VERSION_2 => {
+                Ok(Instance::Evented(Box::new(EventedDevice::new(loan))))
+            }
+            VERSION_2 => {
+                bail!("it answered with ABI version 2, which was not offered; opt in with X16_DESCRIBE")
+            }
+            other => bail!("it answered with ABI version {other}; x16port speaks versions 1 and 2"),
+        }
+    }
+}
+
+impl Loan {
+    /// Calls the instance's cleanup, the first time only.
+    fn cleanup(&mut self, is_poweroff: bool) {
+        if let Some(cleanup) = self.device.v1.cleanup.take() {
+            // SAFETY: the instance gave this callback with this userdata, and its code is still loaded.
+            unsafe { cleanup(is_poweroff, self.device.v1.userdata) }
+        }
+    }
+}
+
+unsafe extern "C" fn set_error(message: *const c_char) {
+    // SAFETY: the ABI asks for a string or null.
+    INIT_ERROR.set(unsafe { text_from(message) }.map(|text| text.trim_end().to_owned()));
+}
+
+/// # Safety
+/// `text` is null, or a string that stays put for `'a`.
+unsafe fn text_from<'a>(text: *const c_char) -> Option<std::borrow::Cow<'a, str>> {
+    // SAFETY: the caller's promise.
+    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy())
+}

@@ -1,0 +1,81 @@
+//! A version 1 instance.
+
+use user_port_api::Line;
+
+use super::Loan;
+
+/// A version 1 instance. Every mask that it returns holds connected pins only.
+pub struct PolledDevice {
+    loan: Box<Loan>,
+}
+
+impl PolledDevice {
+    pub(super) fn new(loan: Box<Loan>) -> Self {
+        Self { loan }
+    }
+
+    /// The lines that it is attached to.
+    #[inline]
+    pub fn connected(&self) -> u32 {
+        self.loan.device.v1.connected_pins & Line::ALL_MASK
+    }
+
+    /// Whether it has a `step`.
+    pub fn keeps_time(&self) -> bool {
+        self.loan.device.v1.step.is_some()
+    }
+
+    /// Its levels, if it has a `read`.
+    #[inline]
+    pub fn read(&mut self, _cycle: u64) -> Option<u32> {
+        let port = &self.loan.device.v1;
+        // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
+        port.read.map(|read| unsafe { read(port.userdata) } & self.connected())
+    }
+
+    /// Tells it which pins the VIA drives high.
+    #[inline]
+    pub fn write(&mut self, _cycle: u64, pins: u32) {
+        let port = &self.loan.device.v1;
+        if let Some(write) = port.write {
+            // SAFETY: as in `read`.
+            unsafe { write(pins, port.userdata) }
+        }
+    }
+
+    /// Steps it from `cycle` towards `limit`, `stride` cycles and `nanos` at a time, and stops early when its
+    /// levels are no longer `levels`. Returns the cycle reached and its levels there.
+    #[inline]
+    pub fn step_until(
+        &mut self,
+        mut cycle: u64,
+        limit: u64,
+        stride: u64,
+        nanos: f64,
+        levels: u32,
+    ) -> (u64, u32) {
+        let port = &self.loan.device.v1;
+        let Some(step) = port.step else { return (limit, levels) };
+        let (userdata, connected) = (port.userdata, self.connected());
+        while cycle + stride <= limit {
+            cycle += stride;
+            // SAFETY: as in `read`.
+            let stepped = unsafe { step(nanos, userdata) } & connected;
+            if stepped != levels {
+                return (cycle, stepped);
+            }
+        }
+        (cycle, levels)
+    }
+
+    /// Ends it.
+    pub fn cleanup(mut self, _cycle: u64, is_poweroff: bool) {
+        self.loan.cleanup(is_poweroff);
+    }
+}
+
+impl Drop for PolledDevice {
+    fn drop(&mut self) {
+        self.loan.cleanup(true);
+    }
+}

@@ -1,0 +1,118 @@
+//! Loads every requested peripheral and checks the whole wiring, before any of them starts.
+
+use std::fmt;
+
+use anyhow::Result;
+use user_port_api::Line;
+
+use super::description::Direction;
+use super::{Loader, Module, Settings, Source, Spec};
+
+/// The most peripherals on one port.
+const MAX_PERIPHERALS: usize = 256;
+
+/// One instance to be.
+pub struct Plan {
+    /// Its name in messages: the user's `id`, or else the peripheral's name, numbered from the second on.
+    pub id: String,
+    /// What the user asked for.
+    pub spec: Spec,
+    /// Where its code is.
+    pub source: Source,
+    /// The code, or why it did not load. The machine can boot without it.
+    pub loaded: Result<Loaded>,
+}
+
+/// Code, with options that suit it.
+pub struct Loaded {
+    /// The code.
+    pub module: Box<dyn Module>,
+    /// The options.
+    pub settings: Settings,
+}
+
+/// A mistake in what the user asked for.
+#[derive(Debug)]
+pub struct PlanError {
+    /// Which of the specs.
+    pub index: usize,
+    /// The key at fault, as the user wrote it.
+    pub key: Option<String>,
+    /// The instance, the cause and the mend.
+    pub message: String,
+}
+
+impl fmt::Display for PlanError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for PlanError {}
+
+/// Makes a plan for each spec.
+pub fn plan_all(specs: &[Spec], loader: &Loader) -> Result<Vec<Plan>, PlanError> {
+    if specs.len() > MAX_PERIPHERALS {
+        let message = format!("{} peripherals are asked for; the most is {MAX_PERIPHERALS}", specs.len());
+        return Err(PlanError { index: MAX_PERIPHERALS, key: None, message });
+    }
+    let mut plans: Vec<Plan> = Vec::new();
+    for (index, spec) in specs.iter().enumerate() {
+        let error = |key, message| PlanError { index, key, message };
+        let source = loader.find(spec).map_err(|cause| error(None, format!("{cause:#}")))?;
+        let is_repeat = plans.iter().any(|plan| plan.source.is_same_file(&source));
+        let module = loader.load(&source, spec, is_repeat);
+        let name = module.as_ref().map_or(&spec.target, |module| &module.description().name);
+        let id = unique_id(spec, name, &plans).map_err(|message| error(Some("id".to_owned()), message))?;
+        let loaded = match module {
+            Ok(module) => {
+                let settings = Settings::check(module.description(), spec);
+                Ok(Loaded {
+                    settings: settings.map_err(|bad| error(bad.key, format!("{id}: {}", bad.message)))?,
+                    module,
+                })
+            }
+            Err(cause) => Err(cause),
+        };
+        plans.push(Plan { id, spec: spec.clone(), source, loaded });
+        check_outputs(&plans).map_err(|(pin, message)| error(Some(pin), message))?;
+    }
+    Ok(plans)
+}
+
+fn unique_id(spec: &Spec, name: &str, earlier: &[Plan]) -> Result<String, String> {
+    let is_free = |id: &String| earlier.iter().all(|plan| plan.id != *id);
+    match spec.option("id").map(str::to_owned) {
+        Some(id) if id.trim().is_empty() => Err(format!("{name}: id is empty")),
+        Some(id) if is_free(&id) => Ok(id),
+        Some(id) => Err(format!("{name}: two peripherals have id={id}; give each its own")),
+        None => {
+            let numbered = (2..).map(|number| format!("{name}#{number}"));
+            Ok([name.to_owned()].into_iter().chain(numbered).find(is_free).unwrap_or_default())
+        }
+    }
+}
+
+/// Refuses two push-pull outputs on one line, with the later pin's name and a message.
+fn check_outputs(plans: &[Plan]) -> Result<(), (String, String)> {
+    let pins = plans.iter().flat_map(|plan| {
+        let loaded = plan.loaded.iter();
+        let pins =
+            loaded.flat_map(|loaded| loaded.module.description().pins.iter().zip(&loaded.settings.wiring));
+        pins.filter_map(|(pin, line)| Some((&plan.id, pin, (*line)?)))
+    });
+    let used = pins.clone().fold(0, |mask, (_, _, line)| mask | line.mask());
+    let mut owners = [None; Line::COUNT];
+    for (id, pin, line) in pins.filter(|(_, pin, _)| pin.direction == Direction::Output) {
+        let name = &pin.name;
+        if let Some((other_id, other_name)) = owners[line as usize].replace((id, name)) {
+            let free: Vec<_> = Line::among(!used).map(Line::name).collect();
+            let message = format!(
+                "{id}: two outputs on {line}: its {name}, and {other_name} of {other_id}; move one with {name}=LINE (free: {})",
+                if free.is_empty() { "none".to_owned() } else { free.join(", ") }
+            );
+            return Err((name.clone(), message));
+        }
+    }
+    Ok(())
+}

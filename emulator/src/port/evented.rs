@@ -1,0 +1,132 @@
+//! A version 2 peripheral on the wires.
+
+use anyhow::Result;
+use user_port_api::NEVER;
+use user_port_api::abi::{Answer, Event, cause};
+
+use super::journal::Moment;
+use super::net::{Drive, Net};
+use super::wiring::Wiring;
+use crate::plugin::description::Direction;
+use crate::plugin::{Callback, Device, Loaded};
+
+pub struct Evented {
+    pub device: Box<dyn Device>,
+    pub answer: Answer,
+    /// Causes that wait for the next round.
+    pub pending: u32,
+    /// The last round in which it changed the lines, or asked to be called again at once.
+    pub restless_in: u64,
+    event: Event,
+    wiring: Wiring,
+    lines: u32,
+    all_pins: u32,
+    may_drive_low: u32,
+    may_drive_high: u32,
+    /// The lines that were low at its last event, and those that others drove.
+    heard: (u32, u32),
+    /// The answer's masks as they were when `drive` was worked out.
+    answered: (u32, u32, u32),
+    drive: Drive,
+}
+
+impl Evented {
+    pub fn new(device: Box<dyn Device>, loaded: &Loaded) -> Self {
+        let pins_that = |are: fn(Direction) -> bool| {
+            loaded
+                .module
+                .description()
+                .pins
+                .iter()
+                .rev()
+                .fold(0, |mask, pin| mask << 1 | u32::from(are(pin.direction)))
+        };
+        let wiring = Wiring::new(&loaded.settings.wiring);
+        Self {
+            device,
+            answer: Answer::default(),
+            pending: cause::START,
+            restless_in: 0,
+            event: Event::default(),
+            lines: wiring.to_lines(u32::MAX),
+            wiring,
+            all_pins: pins_that(|_| true),
+            may_drive_low: pins_that(|direction| direction != Direction::Input),
+            may_drive_high: pins_that(|direction| {
+                matches!(direction, Direction::Output | Direction::Tristate)
+            }),
+            heard: (0, 0),
+            answered: (0, 0, 0),
+            drive: Drive::default(),
+        }
+    }
+
+    /// The lines that it is wired to.
+    pub fn lines(&self) -> u32 {
+        self.lines
+    }
+
+    #[inline]
+    pub fn drive(&self) -> Drive {
+        self.drive
+    }
+
+    /// Makes ready an event from whatever is new to it. Returns whether anything is.
+    #[inline]
+    pub fn prepare_event(&mut self, net: &Net, now: Moment) -> bool {
+        let mut causes = std::mem::take(&mut self.pending);
+        if self.answer.wake <= now.nanos {
+            self.answer.wake = NEVER;
+            causes |= cause::WAKE;
+        }
+        self.event.changed = 0;
+        let heard = (!net.levels() & self.lines, net.driven_besides(self.drive) & self.lines);
+        let is_start = causes & cause::START != 0;
+        if heard != self.heard || is_start {
+            let levels = self.all_pins & !self.wiring.to_pins(heard.0);
+            if !is_start {
+                causes |= cause::LINES;
+                self.event.changed = levels ^ self.event.levels;
+            }
+            if heard.1 != self.heard.1 {
+                self.event.driven = self.wiring.to_pins(heard.1);
+            }
+            (self.event.levels, self.heard) = (levels, heard);
+        }
+        self.event.causes = causes;
+        causes != 0
+    }
+
+    /// Makes a callback. Returns whether the instant needs another round because of it.
+    #[inline]
+    pub fn call(&mut self, callback: Callback, now: Moment) -> Result<bool> {
+        self.event.now = now.nanos;
+        if callback != Callback::Event {
+            (self.event.causes, self.event.changed) = (0, 0);
+        }
+        if callback == Callback::Report {
+            // Looking must not change the run.
+            return self
+                .device
+                .call(callback, now.cycle, &self.event, &mut self.answer.clone())
+                .map(|()| false);
+        }
+        self.device.call(callback, now.cycle, &self.event, &mut self.answer)?;
+        Ok(self.take_up_answer() | (self.answer.wake <= now.nanos))
+    }
+
+    /// Returns whether its drive changed.
+    #[inline]
+    fn take_up_answer(&mut self) -> bool {
+        let Answer { drive, high, pull_down, .. } = self.answer;
+        if std::mem::replace(&mut self.answered, (drive, high, pull_down)) == (drive, high, pull_down) {
+            return false;
+        }
+        let drive = Drive {
+            low: self.wiring.to_lines(drive & !high & self.may_drive_low),
+            high: self.wiring.to_lines(drive & high & self.may_drive_high),
+            pull_down: self.wiring.to_lines(pull_down),
+        };
+        std::mem::replace(&mut self.drive, drive) != drive
+    }
+}

@@ -1,0 +1,178 @@
+//! One requested peripheral, through all its instances.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use log::Level;
+use user_port_api::NEVER;
+use user_port_api::abi::{cause, flag};
+
+use super::clock::Clock;
+use super::evented::Evented;
+use super::journal::{Journal, Moment};
+use super::net::Net;
+use super::polled::Polled;
+use crate::host::stream::Stream;
+use crate::plugin::{Callback, Instance, Loaded, Plan, Services, Startup};
+
+pub struct Slot {
+    // Declared first, so that an instance is dropped before its code.
+    pub running: Running,
+    pub plan: Plan,
+    pub services: Arc<Services>,
+    pub has_stream: bool,
+    pub last_complaint: Option<String>,
+}
+
+pub enum Running {
+    Polled(Polled),
+    Evented(Evented),
+    /// It never started, was unplugged, or has ended.
+    Absent,
+}
+
+impl Slot {
+    pub fn new(plan: Plan) -> Self {
+        Self {
+            running: Running::Absent,
+            plan,
+            services: Arc::default(),
+            has_stream: false,
+            last_complaint: None,
+        }
+    }
+
+    /// Starts an instance, or reports why the machine must go without.
+    pub fn start(&mut self, clock: Clock, now: Moment, journal: &mut Journal) {
+        if let Err(cause) = self.try_start(clock, now, journal) {
+            self.log(Level::Error, now, journal, format_args!("{cause:#}"));
+        }
+    }
+
+    pub fn try_start(&mut self, clock: Clock, now: Moment, journal: &mut Journal) -> Result<()> {
+        let loaded =
+            self.plan.loaded.as_ref().map_err(|cause| anyhow::anyhow!("cannot load it: {cause:#}"))?;
+        let Loaded { module, settings } = loaded;
+        if let Some(config) = settings.stream.as_ref().filter(|_| !self.has_stream) {
+            self.services.replace_stream(Some(Stream::open(&self.plan.id, config).context("init failed")?));
+            self.has_stream = true;
+        }
+        let startup = Startup { settings, services: &self.services, cpu_hz: clock.hz(), cycle: now.cycle };
+        let started = module.start(&startup).map(|instance| {
+            self.running = match instance {
+                Instance::Polled(device) => Running::Polled(Polled::new(device, clock, now.cycle)),
+                Instance::Evented(device) => Running::Evented(Evented::new(device, loaded)),
+            }
+        });
+        self.pass_on_messages(now, journal);
+        started
+    }
+
+    /// Ends the instance, if there is one.
+    pub fn stop(&mut self, is_poweroff: bool, now: Moment, journal: &mut Journal) {
+        match std::mem::replace(&mut self.running, Running::Absent) {
+            Running::Polled(polled) => polled.device.cleanup(now.cycle, is_poweroff),
+            Running::Evented(mut evented) => evented.device.cleanup(now.cycle, is_poweroff),
+            Running::Absent => {}
+        }
+        self.pass_on_messages(now, journal);
+    }
+
+    #[inline]
+    pub fn wake(&self) -> u64 {
+        match &self.running {
+            Running::Evented(evented) => evented.answer.wake,
+            _ => NEVER,
+        }
+    }
+
+    /// Gives it an event if anything is new to it. Returns whether the instant needs another round.
+    #[inline]
+    pub fn hear(&mut self, net: &Net, now: Moment, round: u64, journal: &mut Journal) -> bool {
+        let Running::Evented(evented) = &mut self.running else { return false };
+        let is_restless = evented.prepare_event(net, now) && self.call(Callback::Event, now, journal);
+        if is_restless && let Running::Evented(evented) = &mut self.running {
+            evented.restless_in = round;
+        }
+        is_restless
+    }
+
+    /// Makes a version 2 callback. Returns whether the lines must settle because of it.
+    #[inline]
+    pub fn call(&mut self, callback: Callback, now: Moment, journal: &mut Journal) -> bool {
+        let Running::Evented(evented) = &mut self.running else { return false };
+        let result = evented.call(callback, now);
+        let answer = &evented.answer;
+        journal.has_failed |= answer.flags & flag::FAILED != 0;
+        if answer.flags & flag::STOP != 0 {
+            journal.stop(answer.exit_status.try_into().unwrap_or(u8::MAX));
+        }
+        if self.services.has_messages() {
+            self.pass_on_messages(now, journal);
+        }
+        result.unwrap_or_else(|cause| {
+            self.log(Level::Error, now, journal, format_args!("{cause:#}; it is unplugged"));
+            self.stop(true, now, journal);
+            true
+        })
+    }
+
+    /// Looks at what other threads have done. Returns whether it has an event coming.
+    pub fn poll(&mut self, now: Moment, journal: &mut Journal) -> bool {
+        if self.services.has_messages() {
+            self.pass_on_messages(now, journal);
+        }
+        let look = || self.services.with_stream(|stream| (stream.take_news(), stream.take_error()));
+        let Some((has_news, error)) = self.has_stream.then(look).flatten() else { return false };
+        if let Some(error) = error {
+            self.log(Level::Error, now, journal, error);
+            journal.abort();
+        }
+        if has_news {
+            self.announce_stream();
+        }
+        has_news
+    }
+
+    /// Gives it a stream event in the next round.
+    pub fn announce_stream(&mut self) {
+        if self.has_stream
+            && let Running::Evented(evented) = &mut self.running
+        {
+            evented.pending |= cause::STREAM;
+        }
+    }
+
+    pub fn wants_real_time(&self) -> bool {
+        let Running::Evented(evented) = &self.running else { return false };
+        evented.answer.flags & flag::REAL_TIME != 0
+            || self.has_stream && self.services.with_stream(|stream| stream.is_live()) == Some(true)
+    }
+
+    /// Delivers what is left in the stream, and accounts for messages past the limits.
+    pub fn close(&mut self, now: Moment, journal: &mut Journal) {
+        if let Some(Err(cause)) = self.services.with_stream(Stream::close) {
+            self.log(Level::Error, now, journal, format_args!("{cause:#}"));
+            journal.has_failed = true;
+        }
+        if let count @ 1.. = self.services.messages_left_out() {
+            log::info!("{}: {count} more messages were left out", self.plan.id);
+        }
+    }
+
+    #[cold]
+    fn pass_on_messages(&mut self, now: Moment, journal: &mut Journal) {
+        for message in self.services.take_messages() {
+            self.log(message.level, now, journal, message.text);
+        }
+    }
+
+    #[cold]
+    pub fn log(&mut self, level: Level, now: Moment, journal: &mut Journal, text: impl Display) {
+        journal.log(level, now, format_args!("{}: {text}", self.plan.id));
+        if level <= Level::Warn {
+            self.last_complaint = Some(text.to_string());
+        }
+    }
+}
