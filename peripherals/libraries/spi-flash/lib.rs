@@ -1,1 +1,3 @@
 //! The `spi-flash` part as a shared library.
+
+user_port_api::export!(x16port_parts::bus::SpiFlash);

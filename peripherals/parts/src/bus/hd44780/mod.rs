@@ -1,0 +1,254 @@
+//! A character LCD with a Hitachi HD44780UA00 controller at 5 V, on a 4-bit or an 8-bit bus.
+//!
+//! ```text
+//! x16port -headless -user-peripheral hd44780 -prg roms/examples/hd44780.prg -run
+//! ```
+//!
+//! This file turns pulses of E into bytes and checks their timing; [`controller`] carries out the instructions, and
+//! [`display`] holds the text, which goes to the part's byte stream when the run ends.
+
+mod characters;
+mod controller;
+mod display;
+
+use user_port_api::{Description, Error, Line, Opt, Peripheral, Pin, Port, Setup};
+
+use self::controller::{Controller, Register};
+use self::display::DDRAM_SIZE;
+use super::rules::{Minimum, Rules};
+
+const DATA: u32 = 0xFF;
+const HIGH_NIBBLE: u32 = 0xF0;
+const RS: u32 = 1 << 8;
+const RW: u32 = 1 << 9;
+const E: u32 = 1 << 10;
+
+const T_CYC_E: Minimum = Minimum::new("tcycE", "the time from one rise of E to the next", 500);
+const PW_EH: Minimum = Minimum::new("PWEH", "E's high time", 230);
+const T_AS: Minimum = Minimum::new("tAS", "the setup time of RS and R/W before E rose", 40);
+const T_AH: Minimum = Minimum::new("tAH", "the hold time of RS and R/W after E fell", 10);
+const T_DSW: Minimum = Minimum::new("tDSW", "the data's setup time before E fell", 80);
+const T_H: Minimum = Minimum::new("tH", "the data's hold time after E fell", 10);
+/// From E rising to valid output. The slowest chip takes this long, so a driver that looks early is wrong here too.
+const T_DDR: u64 = 160;
+
+/// The `hd44780` part.
+pub struct Hd44780 {
+    controller: Controller,
+    rules: Rules,
+    columns: usize,
+    rows: usize,
+    has_rw_pin: bool,
+    /// The levels before this event, which are the ones that a fall of E latches.
+    levels: u32,
+    /// There while E is high.
+    pulse: Option<Transfer>,
+    /// There between the two pulses of a byte on the 4-bit bus.
+    first_half: Option<Transfer>,
+    last: Times,
+}
+
+#[derive(Clone, Copy)]
+struct Transfer {
+    register: Register,
+    is_read: bool,
+    byte: u8,
+    /// It came while the controller was busy.
+    is_lost: bool,
+}
+
+impl Transfer {
+    fn kind(self) -> &'static str {
+        match (self.register, self.is_read) {
+            (Register::Instruction, false) => "an instruction",
+            (Register::Instruction, true) => "a busy flag read",
+            (Register::Data, false) => "a data write",
+            (Register::Data, true) => "a data read",
+        }
+    }
+}
+
+/// When each thing last happened.
+#[derive(Default)]
+struct Times {
+    e_rose: Option<u64>,
+    e_fell: Option<u64>,
+    written: Option<u64>,
+    select_changed: Option<u64>,
+    data_changed: Option<u64>,
+}
+
+impl Peripheral for Hd44780 {
+    const DESCRIPTION: Description =
+        Description::new("hd44780", "A character LCD with an HD44780U controller")
+            .pins(&[
+                Pin::tristate("d0", "DB0, for the 8-bit bus"),
+                Pin::tristate("d1", "DB1, for the 8-bit bus"),
+                Pin::tristate("d2", "DB2, for the 8-bit bus"),
+                Pin::tristate("d3", "DB3, for the 8-bit bus"),
+                Pin::tristate("d4", "DB4").on(Line::PA4),
+                Pin::tristate("d5", "DB5").on(Line::PA5),
+                Pin::tristate("d6", "DB6").on(Line::PA6),
+                Pin::tristate("d7", "DB7, and the busy flag").on(Line::PA7),
+                Pin::input("rs", "RS: low for instructions, high for data").on(Line::PB0),
+                Pin::input("rw", "R/W: high to read. Not wired, it is tied low").on(Line::PB1),
+                Pin::input("e", "E: a high pulse makes one transfer").on(Line::PB2),
+            ])
+            .options(&[
+                Opt::integer("columns", "Characters in a row", 8..=40).default("16"),
+                Opt::choice("rows", "Rows on the glass", &["1", "2", "4"]).default("2"),
+                Opt::integer("khz", "The controller's oscillator; execution times follow it", 190..=350)
+                    .default("270"),
+            ])
+            .with_stream();
+
+    fn start(setup: &Setup) -> Result<Self, Error> {
+        let (columns, rows): (usize, usize) = (setup.get("columns")?, setup.get("rows")?);
+        if columns * rows > DDRAM_SIZE {
+            return Err(format!("one HD44780 holds {DDRAM_SIZE} characters, not {columns} by {rows}").into());
+        }
+        Ok(Self {
+            controller: Controller::new(setup.get("khz")?),
+            rules: Rules::default(),
+            columns,
+            rows,
+            has_rw_pin: setup.is_wired(RW),
+            levels: 0,
+            pulse: None,
+            first_half: None,
+            last: Times::default(),
+        })
+    }
+
+    fn event(&mut self, port: &mut Port) {
+        if port.is_start() {
+            port.pull_up(DATA | RS | RW);
+        }
+        if port.fell(E) {
+            self.end_pulse(port);
+        }
+        if port.changed(RS | RW) {
+            if self.pulse.is_some() {
+                let text = "RS or R/W changed while E was high; they must be steady from before it rises";
+                self.rules.breach(port, "tAS", text);
+            }
+            self.rules.check(port, &T_AH, self.last.e_fell);
+            self.last.select_changed = Some(port.now());
+        }
+        if port.changed(self.data_pins()) {
+            self.rules.check(port, &T_H, self.last.written);
+            self.last.data_changed = Some(port.now());
+        }
+        // E also floats high, at power-on and at a reset, and that is no pulse.
+        if port.rose(E) && port.driven() & E != 0 {
+            self.begin_pulse(port);
+        }
+        if port.is_wake() {
+            self.show_data(port);
+        }
+        self.levels = port.levels();
+    }
+
+    fn reset(&mut self, port: &mut Port) {
+        self.rules.excused = true;
+        self.pulse = None;
+        port.release(DATA);
+    }
+
+    fn report(&self, port: &Port) {
+        let rows = self.controller.display.rows(self.columns, self.rows);
+        port.set_state("screen", rows.join("\n"));
+        for (row, number) in rows.iter().zip(1..) {
+            port.set_state(&format!("row{number}"), row.trim_end());
+        }
+        self.controller.report(port);
+        self.rules.report(port);
+    }
+
+    fn finish(&mut self, port: &mut Port) {
+        if self.controller.display.is_hiding_text() {
+            port.warn("the display holds text but is off; instruction $0C turns it on");
+        }
+        let rows = self.controller.display.rows(self.columns, self.rows);
+        let text: String = rows.iter().flat_map(|row| [row.trim_end(), "\n"]).collect();
+        if !text.bytes().all(|byte| port.send(byte)) {
+            port.warn("the display's text was not all printed: its reader has no room");
+        }
+        self.rules.finish(port);
+    }
+}
+
+impl Hd44780 {
+    fn begin_pulse(&mut self, port: &mut Port) {
+        self.rules.check(port, &T_CYC_E, self.last.e_rose);
+        self.rules.check(port, &T_AS, self.last.select_changed);
+        self.last.e_rose = Some(port.now());
+        let register = if port.is_high(RS) { Register::Data } else { Register::Instruction };
+        let is_read = self.has_rw_pin && port.is_high(RW);
+        let byte = self.controller.output(register, port.now());
+        self.pulse = Some(Transfer { register, is_read, byte, is_lost: false });
+        if is_read {
+            port.wake_in(T_DDR);
+        }
+    }
+
+    fn show_data(&mut self, port: &mut Port) {
+        let Some(pulse) = self.pulse.filter(|pulse| pulse.is_read) else { return };
+        if port.driven() & self.data_pins() != 0 {
+            let text =
+                "the data lines were driven during a read; make them inputs before E rises with R/W high";
+            self.rules.breach(port, "read", text);
+        }
+        let byte = self.first_half.map_or(pulse.byte, |first| first.byte << 4);
+        port.drive_levels(self.data_pins(), byte.into());
+    }
+
+    fn end_pulse(&mut self, port: &mut Port) {
+        let Some(mut pulse) = self.pulse.take() else { return };
+        port.release(DATA);
+        port.cancel_wake();
+        self.rules.check(port, &PW_EH, self.last.e_rose);
+        self.last.e_fell = Some(port.now());
+        if !pulse.is_read {
+            self.rules.check(port, &T_DSW, self.last.data_changed);
+            self.last.written = Some(port.now());
+            pulse.byte = (self.levels & self.data_pins()) as u8;
+        }
+        let is_busy_flag_read = pulse.is_read && pulse.register == Register::Instruction;
+        if !is_busy_flag_read && self.first_half.is_none() {
+            pulse.is_lost = !self.controller.check_ready(port, &mut self.rules, pulse.kind());
+        }
+        let Some(transfer) = self.assemble(port, pulse) else { return };
+        match (transfer.register, transfer.is_read) {
+            _ if transfer.is_lost => {}
+            (register, false) => self.controller.write(port, &mut self.rules, register, transfer.byte),
+            (Register::Data, true) => self.controller.end_data_read(port, &mut self.rules),
+            (Register::Instruction, true) => {}
+        }
+        // A reset may leave the nibbles out of step, and the first byte after it is then nonsense.
+        self.rules.excused = false;
+    }
+
+    /// The whole transfer, if `pulse` ends one.
+    fn assemble(&mut self, port: &mut Port, pulse: Transfer) -> Option<Transfer> {
+        if self.controller.is_8_bit() {
+            return Some(pulse);
+        }
+        let Some(first) = self.first_half.take() else {
+            self.first_half = Some(pulse);
+            return None;
+        };
+        if first.kind() != pulse.kind() {
+            let (first, second) = (first.kind(), pulse.kind());
+            let text = format_args!(
+                "half of {first} was followed by half of {second}; on the 4-bit bus each needs two pulses of E"
+            );
+            self.rules.breach(port, "nibbles", text);
+        }
+        Some(Transfer { byte: first.byte & 0xF0 | pulse.byte >> 4, is_lost: first.is_lost, ..pulse })
+    }
+
+    fn data_pins(&self) -> u32 {
+        if self.controller.is_8_bit() { DATA } else { HIGH_NIBBLE }
+    }
+}

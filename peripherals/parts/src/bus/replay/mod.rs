@@ -1,0 +1,233 @@
+//! Drives lines from a VCD file, such as a logic analyser's capture of real hardware.
+//!
+//! ```text
+//! x16port -user-peripheral replay,file=capture.vcd,map=D0:PA0+D1:PA1 -prg driver.prg -run
+//! ```
+//!
+//! The file is read through once at the start, so that a fault in it is an init error, and again as the run goes.
+
+mod map;
+pub mod vcd;
+
+use std::fs::{self, File};
+
+use user_port_api::{Description, Error, Line, Opt, Peripheral, Pin, Port, Setup};
+
+use self::map::Route;
+use self::vcd::{Level, Reader};
+use super::rules::{MILLISECOND, Nanos, Rules};
+
+/// One pin for each line and in the lines' order, so that a line's mask is also its pin's.
+macro_rules! pins {
+    ($($name:literal $line:ident)*) => {
+        &[$(Pin::tristate($name, concat!("Follows the signal that is mapped to ", stringify!($line))).on(Line::$line)),*]
+    };
+}
+
+/// The `replay` part.
+pub struct Replay {
+    path: String,
+    reader: Reader<File>,
+    routes: Vec<Route>,
+    rules: Rules,
+    strength: Strength,
+    ending: Ending,
+    /// When the file's time 0 is. Until then the lines hold their first levels.
+    delay: u64,
+    length: u64,
+    /// What the lines show now.
+    shown: Levels,
+    /// What they will, once `due` has come.
+    coming: Levels,
+    /// The time in the file of the last change that was read. There is none when the file has been played.
+    due: Option<u64>,
+    changes: u64,
+    /// The lines that read low though they are driven high, and since when.
+    fight: (u32, u64),
+}
+
+/// Masks of lines. A line that is in neither is left alone.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Levels {
+    high: u32,
+    low: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Strength {
+    PushPull,
+    OpenDrain,
+    Weak,
+}
+
+#[derive(Clone, Copy)]
+enum Ending {
+    Hold,
+    Release,
+    Stop,
+}
+
+impl Peripheral for Replay {
+    const DESCRIPTION: Description = Description::new("replay", "Drives lines from a VCD file")
+        .pins(pins! {
+            "pa0" PA0 "pa1" PA1 "pa2" PA2 "pa3" PA3 "pa4" PA4 "pa5" PA5 "pa6" PA6 "pa7" PA7
+            "pb0" PB0 "pb1" PB1 "pb2" PB2 "pb3" PB3 "pb4" PB4 "pb5" PB5 "pb6" PB6 "pb7" PB7 "ca1" CA1
+        })
+        .options(&[
+            Opt::path("file", "The VCD file").required(),
+            Opt::text(
+                "map",
+                "The signals to play, as RX:PA0+CTS:PB1. Without it, those that are named for a line",
+            ),
+            Opt::choice(
+                "drive",
+                "How the lines are driven; a weak level yields to any driver",
+                &["push-pull", "open-drain", "weak"],
+            )
+            .default("push-pull"),
+            Opt::number("delay-ms", "How long after power-on the file's time 0 comes", 0.0..=1e9)
+                .default("0"),
+            Opt::choice(
+                "end",
+                "At the file's last time: hold the levels, release the lines or stop the run",
+                &["hold", "release", "stop"],
+            )
+            .default("hold"),
+        ]);
+
+    fn start(setup: &Setup) -> Result<Self, Error> {
+        let path: String = setup.get("file")?;
+        Self::open(setup, path.clone()).map_err(|cause| format!("{path}: {cause}").into())
+    }
+
+    fn event(&mut self, port: &mut Port) {
+        if port.is_start() || port.is_wake() {
+            self.play(port);
+        }
+        self.watch_for_a_fight(port);
+    }
+
+    fn report(&self, port: &Port) {
+        let position = Nanos(self.position(port).min(self.length));
+        port.set_state("status", format_args!("at {position} of {}", Nanos(self.length)));
+        port.set_state("ended", self.due.is_none() && self.position(port) >= self.length);
+        port.set_state("changes", self.changes);
+        self.rules.report(port);
+    }
+
+    fn finish(&mut self, port: &mut Port) {
+        self.end_fight(port);
+        self.rules.finish(port);
+    }
+}
+
+impl Replay {
+    fn open(setup: &Setup, path: String) -> Result<Self, Error> {
+        if !fs::metadata(&path)?.is_file() {
+            return Err("a VCD must be a plain file, since it is read twice".into());
+        }
+        let reader = Reader::new(File::open(&path)?)?;
+        let routes = map::routes(setup.text("map"), reader.signals())?;
+        let length = Reader::new(File::open(&path)?)?.read_to_end()?;
+        Ok(Self {
+            path,
+            reader,
+            routes,
+            rules: Rules::default(),
+            strength: match setup.text("drive") {
+                Some("open-drain") => Strength::OpenDrain,
+                Some("weak") => Strength::Weak,
+                _ => Strength::PushPull,
+            },
+            ending: match setup.text("end") {
+                Some("release") => Ending::Release,
+                Some("stop") => Ending::Stop,
+                _ => Ending::Hold,
+            },
+            delay: (setup.get::<f64>("delay-ms")? * MILLISECOND as f64).round() as u64,
+            length,
+            shown: Levels::default(),
+            coming: Levels::default(),
+            due: Some(0),
+            changes: 0,
+            fight: (0, 0),
+        })
+    }
+
+    /// The time in the file.
+    fn position(&self, port: &Port) -> u64 {
+        port.now().saturating_sub(self.delay)
+    }
+
+    fn play(&mut self, port: &mut Port) {
+        let mut levels = self.shown;
+        while self.due.is_some_and(|due| due <= self.position(port)) {
+            levels = self.coming;
+            self.read_ahead(port);
+        }
+        self.show(port, levels);
+        let end = self.delay.saturating_add(self.length);
+        match (self.due, self.ending) {
+            (Some(due), _) => port.wake_at(self.delay.saturating_add(due)),
+            (None, Ending::Hold) => {}
+            (None, _) if port.now() < end => port.wake_at(end),
+            (None, Ending::Release) => self.show(port, Levels::default()),
+            (None, Ending::Stop) => port.stop(0),
+        }
+    }
+
+    /// Reads on to the next change that moves a line, which makes `coming` and `due`.
+    fn read_ahead(&mut self, port: &mut Port) {
+        let before = self.coming;
+        while self.coming == before {
+            let change = self.reader.next_change().unwrap_or_else(|cause| {
+                port.complain(format_args!("{} changed during the run: {cause}", self.path));
+                None
+            });
+            self.due = change.as_ref().map(|change| change.time);
+            let Some(change) = change else { return };
+            for route in self.routes.iter().filter(|route| route.wire == change.wire) {
+                let (level, mask) = (change.level(route.position), route.line.mask());
+                self.coming.high = self.coming.high & !mask | if level == Level::High { mask } else { 0 };
+                self.coming.low = self.coming.low & !mask | if level == Level::Low { mask } else { 0 };
+            }
+        }
+    }
+
+    fn show(&mut self, port: &mut Port, levels: Levels) {
+        self.changes += u64::from((levels.high ^ self.shown.high | levels.low ^ self.shown.low).count_ones());
+        self.shown = levels;
+        port.release(Line::ALL_MASK);
+        port.remove_pull(Line::ALL_MASK);
+        match self.strength {
+            Strength::PushPull => port.drive_levels(levels.high | levels.low, levels.high),
+            Strength::OpenDrain => port.drive(levels.low, false),
+            Strength::Weak => {
+                port.pull_up(levels.high);
+                port.pull_down(levels.low);
+            }
+        }
+    }
+
+    /// A line that reads low while it is driven high is being fought over, unless that passes within the instant.
+    fn watch_for_a_fight(&mut self, port: &mut Port) {
+        let driven_high = if self.strength == Strength::PushPull { self.shown.high } else { 0 };
+        let lines = driven_high & port.driven() & !port.levels();
+        if lines != self.fight.0 {
+            self.end_fight(port);
+            self.fight = (lines, port.now());
+        }
+    }
+
+    fn end_fight(&mut self, port: &mut Port) {
+        let (lines, since) = self.fight;
+        if let Some(line) = Line::among(lines).next().filter(|_| port.now() > since) {
+            let time = Nanos(port.now() - since);
+            let text = format_args!(
+                "{line} was driven low for {time} while the file drove it high; \
+                 make it an input, leave it out of map, or set drive=weak"
+            );
+            self.rules.breach(port, "contention", text);
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Reads a value change dump (IEEE 1364) as a stream, in memory that does not grow with its length.
+//!
+//! ```
+//! use x16port_parts::bus::vcd;
+//!
+//! let text = "$timescale 10 us $end $var wire 1 ! clk $end $enddefinitions $end #0 0! #3 1!";
+//! assert_eq!(vcd::check(text.as_bytes()), Ok(30_000));
+//! ```
+
+mod header;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::fmt;
+use std::io::Read;
+
+use self::header::Header;
+use self::words::Words;
+
+/// Reads the whole of a VCD, and returns its last time in nanoseconds.
+///
+/// # Errors
+/// At the first thing in it that is wrong.
+pub fn check(bytes: &[u8]) -> Result<u64, Error> {
+    Reader::new(bytes)?.read_to_end()
+}
+
+/// What is wrong with a file, and where.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Error {
+    line: u64,
+    cause: String,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A declared signal.
+#[derive(Debug)]
+pub struct Signal {
+    /// Its own name, without a vector's range.
+    pub name: String,
+    /// Its name after those of its scopes, joined by dots.
+    pub path: String,
+    /// The number by which a [`Change`] refers to it.
+    pub wire: usize,
+    /// How many bits it has.
+    pub width: u32,
+    /// The indices of its leftmost and rightmost bits.
+    indices: (i64, i64),
+}
+
+impl Signal {
+    /// How far the bit with this index is from the right, if there is such a bit.
+    pub fn position_of(&self, index: i64) -> Option<usize> {
+        let (left, right) = self.indices;
+        let position = usize::try_from(index.abs_diff(right)).ok()?;
+        (left.min(right)..=left.max(right)).contains(&index).then_some(position)
+    }
+}
+
+/// The state of one bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// `0`
+    Low,
+    /// `1`
+    High,
+    /// `z`
+    Floating,
+    /// `x`
+    Unknown,
+}
+
+impl Level {
+    /// VHDL simulators write the other five letters.
+    fn of(letter: u8) -> Option<Self> {
+        match letter.to_ascii_lowercase() {
+            b'0' | b'l' => Some(Self::Low),
+            b'1' | b'h' => Some(Self::High),
+            b'z' => Some(Self::Floating),
+            b'x' | b'u' | b'w' | b'-' => Some(Self::Unknown),
+            _ => None,
+        }
+    }
+}
+
+/// A new value on one wire.
+pub struct Change<'a> {
+    /// When, in nanoseconds.
+    pub time: u64,
+    /// Which [`Signal::wire`].
+    pub wire: usize,
+    /// Never empty.
+    bits: &'a [Level],
+}
+
+impl Change<'_> {
+    /// The bit that is `position` places from the right.
+    pub fn level(&self, position: usize) -> Level {
+        // A value leaves out its leading zeros, and repeats of a leading x or z.
+        let padding = if self.bits[0] == Level::High { Level::Low } else { self.bits[0] };
+        self.bits.iter().rev().nth(position).copied().unwrap_or(padding)
+    }
+}
+
+/// A VCD whose declarations have been read.
+pub struct Reader<R> {
+    words: Words<R>,
+    header: Header,
+    ticks: u128,
+    time: u64,
+    bits: Vec<Level>,
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads the declarations.
+    ///
+    /// # Errors
+    /// If they are wrong or cannot be read.
+    pub fn new(source: R) -> Result<Self, Error> {
+        let mut words = Words::new(source);
+        let header = Header::read(&mut words)?;
+        Ok(Self { words, header, ticks: 0, time: 0, bits: Vec::new() })
+    }
+
+    /// The signals, in the order of their declarations.
+    pub fn signals(&self) -> &[Signal] {
+        &self.header.signals
+    }
+
+    /// The next change, or none at the end of the file. Real and string values are passed over.
+    ///
+    /// # Errors
+    /// If the file is wrong or cannot be read.
+    pub fn next_change(&mut self) -> Result<Option<Change<'_>>, Error> {
+        while self.words.advance()? {
+            let wire = match self.words.word() {
+                [b'#', ..] => {
+                    self.read_time()?;
+                    continue;
+                }
+                b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff" | b"$end" => continue,
+                [b'$', ..] => {
+                    self.words.skip_section()?;
+                    continue;
+                }
+                [b'r' | b'R' | b's' | b'S', ..] => {
+                    self.read_wire()?;
+                    continue;
+                }
+                [b'b' | b'B', letters @ ..] => {
+                    self.bits.clear();
+                    self.bits.extend(letters.iter().map_while(|letter| Level::of(*letter)));
+                    if letters.is_empty() || self.bits.len() < letters.len() {
+                        return Err(self.words.bad_word("is no vector of 0, 1, x and z"));
+                    }
+                    self.read_wire()?
+                }
+                word => {
+                    let not_a_change = || self.words.bad_word("is neither a time nor a value change");
+                    let (letter, code) = word.split_first().ok_or_else(not_a_change)?;
+                    self.bits.clear();
+                    self.bits.push(Level::of(*letter).ok_or_else(not_a_change)?);
+                    if code.is_empty() { self.read_wire()? } else { self.wire(code)? }
+                }
+            };
+            return Ok(Some(Change { time: self.time, wire, bits: &self.bits }));
+        }
+        Ok(None)
+    }
+
+    /// Checks the rest of the file, and returns its last time in nanoseconds.
+    ///
+    /// # Errors
+    /// At the first thing in it that is wrong.
+    pub fn read_to_end(mut self) -> Result<u64, Error> {
+        while self.next_change()?.is_some() {}
+        Ok(self.time)
+    }
+
+    fn read_time(&mut self) -> Result<(), Error> {
+        let ticks = str::from_utf8(&self.words.word()[1..]).ok().and_then(|digits| digits.parse().ok());
+        let ticks =
+            ticks.ok_or_else(|| self.words.bad_word("is no time; a whole number must follow the #"))?;
+        if ticks < self.ticks {
+            return Err(self.words.bad_word(format_args!("goes back in time from #{}", self.ticks)));
+        }
+        let time = self.header.nanoseconds(ticks);
+        self.time = time.ok_or_else(|| self.words.bad_word("is past the limit of 584 years"))?;
+        self.ticks = ticks;
+        Ok(())
+    }
+
+    /// Reads an identifier code that stands apart from its value.
+    fn read_wire(&mut self) -> Result<usize, Error> {
+        if !self.words.advance()? {
+            return Err(self.words.error("the file ends in the middle of a value change"));
+        }
+        self.wire(self.words.word())
+    }
+
+    fn wire(&self, code: &[u8]) -> Result<usize, Error> {
+        self.header
+            .wires
+            .get(code)
+            .copied()
+            .ok_or_else(|| self.words.bad_word("names a signal that no $var declares"))
+    }
+}

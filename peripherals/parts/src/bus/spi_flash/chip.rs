@@ -1,0 +1,369 @@
+//! The flash behind its serial interface: bytes come in, and an instruction takes effect when /CS rises.
+
+use std::mem;
+use std::ops::Range;
+
+use user_port_api::Port;
+
+use super::instruction::{ADDRESS_BYTES, Action, Instruction};
+use super::model::{Model, PAGE, T_PP, T_W, Work};
+use super::status::{BUSY, Status, WEL};
+use crate::bus::image::{ERASED, Image};
+use crate::bus::rules::{MICROSECOND, Minimum, Nanos, Rules};
+
+const T_DP: Minimum = Minimum::new("tDP", "the wait after Power-down", 3 * MICROSECOND);
+const T_RES1: Minimum = Minimum::new("tRES1", "the wait after Release Power-down", 3 * MICROSECOND);
+const T_RES2: Minimum = Minimum::new("tRES2", "the wait after Release Power-down with its ID", 1_800);
+const T_RST: Minimum = Minimum::new("tRST", "the wait after Reset Device", 30 * MICROSECOND);
+
+/// Every real chip has its own. Runs must repeat, so ours does not.
+const UNIQUE_ID: &[u8; 8] = b"x16port\0";
+
+pub struct Chip {
+    model: Model,
+    image: Image,
+    is_typical: bool,
+    status: Status,
+    /// What a reset restores, which a volatile write leaves alone.
+    kept_status: Status,
+    is_write_enabled: bool,
+    is_powered_down: bool,
+    /// The last instruction, since two of them act only on the one that follows.
+    previous: Action,
+    busy: Option<Busy>,
+    /// A wait that must pass before the next instruction, and when it began.
+    recovery: Option<(&'static Minimum, u64)>,
+    transfer: Transfer,
+    /// A page program's bytes by their place in the page, or a status write's in order.
+    buffer: [u8; PAGE],
+    bytes_read: u64,
+    programs: u64,
+    erases: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Busy {
+    work: Work,
+    since: u64,
+    until: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Transfer {
+    #[default]
+    Idle,
+    Ignored,
+    Running(Command),
+}
+
+#[derive(Clone, Copy)]
+struct Command {
+    instruction: Instruction,
+    address: usize,
+    /// How many bytes have followed the code.
+    length: usize,
+}
+
+impl Command {
+    /// How many bytes have followed the header, once that is whole.
+    fn data_length(&self) -> Option<usize> {
+        self.length.checked_sub(self.instruction.header)
+    }
+}
+
+/// The serial interface's side.
+impl Chip {
+    pub fn new(model: Model, image: Image, is_typical: bool) -> Self {
+        Self {
+            model,
+            image,
+            is_typical,
+            status: Status::FACTORY,
+            kept_status: Status::FACTORY,
+            is_write_enabled: false,
+            is_powered_down: false,
+            previous: Action::Nothing,
+            busy: None,
+            recovery: None,
+            transfer: Transfer::Idle,
+            buffer: [ERASED; PAGE],
+            bytes_read: 0,
+            programs: 0,
+            erases: 0,
+        }
+    }
+
+    /// A whole byte has come in.
+    pub fn take(&mut self, port: &mut Port, rules: &mut Rules, byte: u8) {
+        match &mut self.transfer {
+            Transfer::Idle => self.transfer = self.begin(port, rules, byte),
+            Transfer::Ignored => {}
+            Transfer::Running(command) => {
+                match (command.data_length(), command.instruction.action) {
+                    (None, _) if command.length < ADDRESS_BYTES => {
+                        command.address = (command.address << 8 | usize::from(byte)) % self.model.size();
+                    }
+                    (None, _) => {}
+                    (Some(_), Action::Read) => self.bytes_read += 1,
+                    (Some(index), _) => self.buffer[(command.address + index) % PAGE] = byte,
+                }
+                command.length += 1;
+            }
+        }
+    }
+
+    /// The byte to send next, if the chip has one.
+    pub fn answer(&self, now: u64) -> Option<u8> {
+        let Transfer::Running(command) = self.transfer else { return None };
+        let index = command.data_length()?;
+        match command.instruction.action {
+            Action::ReadStatus(register) => Some(self.status_register(register, now)),
+            Action::Read => Some(self.image.bytes()[(command.address + index) % self.model.size()]),
+            Action::JedecId => self.model.jedec_id().get(index).copied(),
+            Action::ManufacturerId => {
+                Some(self.model.manufacturer_and_device_id()[(command.address + index) % 2])
+            }
+            Action::UniqueId => UNIQUE_ID.get(index).copied(),
+            Action::ReleasePowerDown => Some(self.model.device_id()),
+            _ => None,
+        }
+    }
+
+    /// /CS has risen, `stray_bits` into a byte.
+    pub fn end(&mut self, port: &mut Port, rules: &mut Rules, stray_bits: u8) {
+        match mem::take(&mut self.transfer) {
+            Transfer::Idle => {
+                let text = format_args!("/CS rose after {stray_bits} of an instruction's 8 clocks");
+                rules.breach(port, "length", text);
+            }
+            Transfer::Ignored => self.previous = Action::Nothing,
+            Transfer::Running(command) if is_whole(port, rules, command, stray_bits) => {
+                self.execute(port, rules, command);
+                self.previous = command.instruction.action;
+            }
+            Transfer::Running(_) => self.previous = Action::Nothing,
+        }
+    }
+
+    pub fn report(&self, port: &Port) {
+        let busy = self.busy_at(port.now());
+        let doing = match busy {
+            Some(busy) => busy.work.name,
+            None if self.is_powered_down => "powered down",
+            None if self.is_write_enabled => "write enabled",
+            None => "ready",
+        };
+        let Self { bytes_read, programs, erases, .. } = self;
+        let counts = format_args!("read {bytes_read}, programs {programs}, erases {erases}");
+        port.set_state("status", format_args!("{} {doing}; {counts}", self.model.name));
+        port.set_state("busy", busy.is_some());
+        port.set_state("status-register", format_args!("${:02X}", self.status_register(0, port.now())));
+        port.set_state("bytes-read", bytes_read);
+        port.set_state("programs", programs);
+        port.set_state("erases", erases);
+    }
+}
+
+/// The instructions.
+impl Chip {
+    fn begin(&mut self, port: &mut Port, rules: &mut Rules, code: u8) -> Transfer {
+        if let Some((wait, since)) = self.recovery.take() {
+            rules.check(port, wait, Some(since));
+        }
+        let Some(instruction) = Instruction::decode(code) else {
+            let hint = "it reads MOSI as CLK rises, high bit first";
+            let text = format_args!("a {} has no instruction ${code:02X}; {hint}", self.model.name);
+            rules.breach(port, "instruction", text);
+            return Transfer::Ignored;
+        };
+        match (instruction.action, self.busy_at(port.now())) {
+            (Action::Nothing, _) => {}
+            (Action::NotModelled, _) => {
+                rules.breach(
+                    port,
+                    "not modelled",
+                    format_args!("{instruction} was ignored; a real chip has it"),
+                );
+            }
+            (action, _) if self.is_powered_down && !matches!(action, Action::ReleasePowerDown) => {
+                let text = format_args!("{instruction} was ignored; only Release Power-down ($AB) is heard");
+                rules.breach(port, "powered down", text);
+            }
+            (Action::ReadStatus(_) | Action::EnableReset | Action::Reset, _) | (_, None) => {
+                self.buffer.fill(ERASED);
+                return Transfer::Running(Command { instruction, address: 0, length: 0 });
+            }
+            (_, Some(Busy { work, since, .. })) => {
+                let (elapsed, name, max) = (Nanos(port.now() - since), work.name, Nanos(work.max));
+                let text = format_args!(
+                    "{instruction} came {elapsed} into a {name}, which takes up to {max}, and was ignored; \
+                     read the status register until BUSY is 0"
+                );
+                rules.breach(port, "busy", text);
+            }
+        }
+        Transfer::Ignored
+    }
+
+    fn execute(&mut self, port: &mut Port, rules: &mut Rules, command: Command) {
+        let now = port.now();
+        match command.instruction.action {
+            Action::WriteEnable => self.is_write_enabled = true,
+            Action::WriteDisable => self.is_write_enabled = false,
+            Action::WriteStatus(register) => self.write_status(port, rules, command, register),
+            Action::Program => self.program(port, rules, command),
+            Action::Erase(size, work) => self.erase(port, rules, command, size, work),
+            Action::EraseChip => self.erase(port, rules, command, self.model.size(), self.model.chip_erase()),
+            Action::PowerDown => (self.is_powered_down, self.recovery) = (true, Some((&T_DP, now))),
+            Action::ReleasePowerDown if self.is_powered_down => {
+                self.is_powered_down = false;
+                self.recovery = Some((if command.length == 0 { &T_RES1 } else { &T_RES2 }, now));
+            }
+            Action::Reset => self.reset(port, rules),
+            _ => {}
+        }
+    }
+
+    fn write_status(&mut self, port: &mut Port, rules: &mut Rules, command: Command, register: usize) {
+        let is_volatile = matches!(self.previous, Action::VolatileWriteEnable);
+        if !is_volatile && !self.check_write_enable(port, rules, command) {
+            return;
+        }
+        if self.status.is_locked() {
+            rules.caution(port, "protected", format_args!("{} was ignored: SRL is set", command.instruction));
+            return;
+        }
+        let values = &self.buffer[..command.length];
+        self.status.write(register, values);
+        if !is_volatile {
+            self.kept_status.write(register, values);
+            self.start_work(port.now(), T_W);
+        }
+    }
+
+    fn program(&mut self, port: &mut Port, rules: &mut Rules, command: Command) {
+        let Some(page) = self.writable(port, rules, command, PAGE) else { return };
+        let (address, length) = (command.address, command.length - ADDRESS_BYTES);
+        if address + length > page.end {
+            let room = page.end - address;
+            let text = format_args!(
+                "{length} bytes were sent to ${address:06X}, where the page has room for {room}; \
+                 the rest went to the page's start"
+            );
+            rules.caution(port, "page wrap", text);
+        }
+        // $FF is the usual way to leave a byte as it is.
+        let needs_erase = |(at, new): &(usize, u8)| *new != ERASED && self.image.bytes()[*at] & new != *new;
+        if let Some((at, new)) = page.clone().zip(self.buffer).find(needs_erase) {
+            let old = self.image.bytes()[at];
+            let text = format_args!(
+                "${new:02X} was programmed over ${old:02X} at ${at:06X}, which gives ${:02X}; \
+                 only an erase sets bits",
+                old & new
+            );
+            rules.breach(port, "not erased", text);
+        }
+        self.image.change(port, rules, page, |bytes| {
+            bytes.iter_mut().zip(self.buffer).for_each(|(old, new)| *old &= new);
+        });
+        self.programs += 1;
+        self.start_work(port.now(), T_PP);
+    }
+
+    fn erase(&mut self, port: &mut Port, rules: &mut Rules, command: Command, size: usize, work: Work) {
+        let Some(range) = self.writable(port, rules, command, size) else { return };
+        self.image.change(port, rules, range, |bytes| bytes.fill(ERASED));
+        self.erases += 1;
+        self.start_work(port.now(), work);
+    }
+
+    fn reset(&mut self, port: &mut Port, rules: &mut Rules) {
+        if !matches!(self.previous, Action::EnableReset) {
+            let text = "Reset Device ($99) was ignored; Enable Reset ($66) must come just before it";
+            return rules.breach(port, "reset", text);
+        }
+        if let Some(Busy { work, .. }) = self.busy_at(port.now()) {
+            let text = format_args!("Reset Device ($99) cut a {} short, which can corrupt data", work.name);
+            rules.breach(port, "reset", text);
+        }
+        (self.status, self.is_write_enabled, self.busy) = (self.kept_status, false, None);
+        self.recovery = Some((&T_RST, port.now()));
+    }
+
+    /// The `size` aligned bytes around the command's address, if it may change them.
+    fn writable(
+        &self,
+        port: &mut Port,
+        rules: &mut Rules,
+        command: Command,
+        size: usize,
+    ) -> Option<Range<usize>> {
+        if !self.check_write_enable(port, rules, command) {
+            return None;
+        }
+        let start = command.address - command.address % size;
+        let protected = self.status.protected(self.model.size());
+        if start.max(protected.start) < (start + size).min(protected.end) {
+            let (instruction, first, last) = (command.instruction, protected.start, protected.end - 1);
+            let text = format_args!(
+                "{instruction} at ${start:06X} was ignored: the status registers protect ${first:06X} to ${last:06X}"
+            );
+            rules.caution(port, "protected", text);
+            return None;
+        }
+        Some(start..start + size)
+    }
+
+    fn check_write_enable(&self, port: &mut Port, rules: &mut Rules, command: Command) -> bool {
+        if !self.is_write_enabled {
+            let instruction = command.instruction;
+            let text = format_args!("{instruction} was ignored; each write needs its own Write Enable ($06)");
+            rules.breach(port, "WEL", text);
+        }
+        self.is_write_enabled
+    }
+
+    fn start_work(&mut self, now: u64, work: Work) {
+        let until = now.saturating_add(if self.is_typical { work.typical } else { work.max });
+        self.busy = Some(Busy { work, since: now, until });
+        self.is_write_enabled = false;
+    }
+
+    fn busy_at(&self, now: u64) -> Option<Busy> {
+        self.busy.filter(|busy| now < busy.until)
+    }
+
+    fn status_register(&self, register: usize, now: u64) -> u8 {
+        let flags = match register {
+            // WEL falls with BUSY, when the work is done.
+            0 if self.busy_at(now).is_some() => BUSY | WEL,
+            0 if self.is_write_enabled => WEL,
+            _ => 0,
+        };
+        self.status.read(register) | flags
+    }
+}
+
+/// A read may end anywhere. An instruction that changes something counts only if /CS rises right at its end.
+fn is_whole(port: &mut Port, rules: &mut Rules, command: Command, stray_bits: u8) -> bool {
+    use Action::*;
+    let (lengths, allowed) = match command.instruction.action {
+        Program => (ADDRESS_BYTES + 1..=usize::MAX, "40, 48, 56 and so on"),
+        Erase(..) => (ADDRESS_BYTES..=ADDRESS_BYTES, "32"),
+        WriteStatus(0) => (1..=2, "16 or 24"),
+        WriteStatus(_) => (1..=1, "16"),
+        WriteEnable | VolatileWriteEnable | WriteDisable | EraseChip | PowerDown | EnableReset | Reset => {
+            (0..=0, "8")
+        }
+        _ => return true,
+    };
+    let is_whole = stray_bits == 0 && lengths.contains(&command.length);
+    if !is_whole {
+        let (instruction, clocks) = (command.instruction, (1 + command.length) * 8 + usize::from(stray_bits));
+        let text = format_args!(
+            "{instruction} was ignored: /CS rose after {clocks} clocks, and must after {allowed}"
+        );
+        rules.breach(port, "length", text);
+    }
+    is_whole
+}
