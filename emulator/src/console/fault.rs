@@ -28,7 +28,7 @@ pub fn explain_brk(pushed_by_brk: u16, pushed_by_caller: u16, program_entry: u16
 const PARTIAL_CALLS: [&str; 2] = ["screen_mode", "screen_set_charset"];
 
 /// The rest of the official jump table.
-pub const MISSING_CALLS: &[(u16, &str)] = &[
+const MISSING_CALLS: &[(u16, &str)] = &[
     (0xFEA8, "extapi16"),
     (0xFEAB, "extapi"),
     (0xFEB1, "MCIOUT"),

@@ -7,7 +7,7 @@ use super::petscii::Charset;
 use super::screen::{REVERSED, screen_code};
 use crate::chips::vera::Vera;
 
-pub const GLYPH_ADDRESS: usize = 0x1F000;
+const GLYPH_ADDRESS: usize = 0x1F000;
 
 /// Rows from the top, with the leftmost pixel in bit 7, as VERA wants them.
 type Glyph = [u8; 8];
@@ -23,9 +23,8 @@ pub fn load(charset: Charset, vera: &mut Vera) {
             glyphs[usize::from(number | REVERSED)] = shape.map(|row| !row);
         }
     }
-    for (offset, &row) in glyphs.as_flattened().iter().enumerate() {
-        vera.poke_vram((GLYPH_ADDRESS + offset) as u32, row);
-    }
+    let bytes = glyphs.as_flattened();
+    vera.plain_vram_mut()[GLYPH_ADDRESS..][..bytes.len()].copy_from_slice(bytes);
 }
 
 pub fn glyph(character: char) -> Option<Glyph> {

@@ -128,8 +128,7 @@ impl Screen {
 
     fn put(&self, screen_code: u8, vera: &mut Vera) {
         let cell = cell_address(self.cursor.column, self.cursor.row);
-        vera.poke_vram(cell as u32, screen_code);
-        vera.poke_vram(cell as u32 + 1, self.cursor.color);
+        vera.plain_vram_mut()[cell..][..CELL_BYTES].copy_from_slice(&[screen_code, self.cursor.color]);
     }
 
     fn advance(&mut self, vera: &mut Vera) {
@@ -152,9 +151,7 @@ impl Screen {
         if self.cursor.row + 1 < self.rows {
             self.cursor.row += 1;
         } else {
-            for address in cell_address(0, 1)..cell_address(0, self.rows) {
-                vera.poke_vram(address as u32 - 256, vera.vram()[address]);
-            }
+            vera.plain_vram_mut().copy_within(cell_address(0, 1)..cell_address(0, self.rows), MAP_ADDRESS);
             self.blank(self.rows - 1..self.rows, vera);
         }
     }
@@ -165,19 +162,18 @@ impl Screen {
     }
 
     fn blank(&self, rows: std::ops::Range<u8>, vera: &mut Vera) {
-        for cell in (cell_address(0, rows.start)..cell_address(0, rows.end)).step_by(CELL_BYTES) {
-            vera.poke_vram(cell as u32, b' ');
-            vera.poke_vram(cell as u32 + 1, self.cursor.color);
-        }
+        let bytes = &mut vera.plain_vram_mut()[cell_address(0, rows.start)..cell_address(0, rows.end)];
+        bytes.as_chunks_mut().0.fill([b' ', self.cursor.color]);
     }
 }
 
-pub fn cell_address(column: u8, row: u8) -> usize {
+fn cell_address(column: u8, row: u8) -> usize {
     MAP_ADDRESS + (usize::from(row) * usize::from(MAP_COLUMNS) + usize::from(column)) * CELL_BYTES
 }
 
 fn swap_colors(address: usize, vera: &mut Vera) {
-    vera.poke_vram(address as u32, vera.vram()[address].rotate_left(4));
+    let color = &mut vera.plain_vram_mut()[address];
+    *color = color.rotate_left(4);
 }
 
 /// The number of a printable code's glyph. ISO mode has no room for reversed glyphs.
