@@ -1,1 +1,3 @@
 //! The `ft232r` part as a shared library.
+
+user_port_api::export!(x16port_parts::serial::Ft232r);

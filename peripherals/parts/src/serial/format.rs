@@ -44,6 +44,20 @@ impl Format {
         })
     }
 
+    pub fn from_far_end(far_end: &LineFormat) -> Self {
+        let parity = match far_end.parity {
+            LineFormat::PARITY_ODD => Parity::Odd,
+            LineFormat::PARITY_EVEN => Parity::Even,
+            _ => Parity::None,
+        };
+        Self {
+            baud: far_end.baud.into(),
+            data_bits: far_end.data_bits.clamp(5, 8),
+            parity,
+            stop_bits: far_end.stop_bits.clamp(1, 2),
+        }
+    }
+
     /// As the host's byte stream takes it. That knows no mark or space parity.
     pub fn offer(&self, flow: u32) -> LineFormat {
         let parity = match self.parity {

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use user_port_api::{Opt, Port, Received, Setup};
 
 const CTRL_D: u8 = 0x04;
+const FTDI_BUFFER_BYTES: usize = 128;
 
 #[derive(Clone, Copy, PartialEq)]
 enum AtEnd {
@@ -50,6 +51,10 @@ impl Inbox {
             at_end,
             taken: 0,
         }
+    }
+
+    pub fn ftdi(setup: &Setup) -> Self {
+        Self::new(setup, FTDI_BUFFER_BYTES)
     }
 
     /// Takes what the stream has and there is room for. An empty stream is left alone until it has news.

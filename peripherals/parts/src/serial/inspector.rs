@@ -88,6 +88,12 @@ impl Inspector {
         port.set_state("worst-edge", format_args!("{:.3}", self.meter.worst_edge.abs()));
     }
 
+    /// Forgets what was measured against another format.
+    pub fn restart(&mut self) {
+        self.meter = Meter::default();
+        self.shortest_pulse = NEVER;
+    }
+
     fn fault(&mut self, port: &mut Port, fault: Fault, byte: u8, format: &Format) {
         if !is_first(self.counts.of(fault)) {
             return;

@@ -38,14 +38,16 @@ enum Program {
 }
 
 pub struct Link {
-    pub format: Format,
     pub inbox: Inbox,
     pub outbox: Outbox,
+    format: Format,
     receiver: Receiver,
     inspector: Inspector,
     transmitter: Transmitter,
     pace: Pace,
     program: Program,
+    /// A flow control character, which goes ahead of the rest.
+    urgent: Option<u8>,
 }
 
 impl Link {
@@ -59,12 +61,33 @@ impl Link {
             transmitter: Transmitter::new(),
             pace: Pace::new(setup)?,
             program: Program::Absent,
+            urgent: None,
         })
+    }
+
+    pub fn format(&self) -> &Format {
+        &self.format
+    }
+
+    /// Holds from the next character on.
+    pub fn set_format(&mut self, format: Format) {
+        self.format = format;
+        self.inspector.restart();
+    }
+
+    pub fn is_sending(&self) -> bool {
+        !self.transmitter.is_idle()
+    }
+
+    /// Sends `byte` next, whatever the pace and flow control say.
+    pub fn send_first(&mut self, byte: u8) {
+        self.urgent = Some(byte);
     }
 
     /// Follows rxd. Gives the byte that has just come, if any.
     pub fn listen(&mut self, port: &mut Port) -> Option<u8> {
         let now = port.now();
+        self.outbox.update(port);
         let mut byte = None;
         if now >= self.receiver.deadline() {
             byte = self.receiver.sample_stop_bit().and_then(|frame| self.accept(port, &frame));
@@ -85,8 +108,8 @@ impl Link {
         byte
     }
 
-    /// Drives txd, and gives the time at which the link next needs an event.
-    pub fn talk(&mut self, port: &mut Port, permit: Permit) -> u64 {
+    /// Drives txd, and asks for the next event that the link needs.
+    pub fn talk(&mut self, port: &mut Port, permit: Permit) {
         let now = port.now();
         self.inbox.fill(port);
         if now >= self.transmitter.deadline() {
@@ -95,7 +118,8 @@ impl Link {
         }
         let wake = if self.transmitter.is_idle() { self.send_next(port, permit) } else { NEVER };
         port.drive(TXD, self.transmitter.is_high());
-        wake.min(self.transmitter.deadline()).min(self.receiver.deadline())
+        let deadlines = [self.transmitter.deadline(), self.receiver.deadline(), self.outbox.deadline()];
+        port.wake_at(deadlines.into_iter().fold(wake, u64::min));
     }
 
     /// The header's lines let go at a reset, so a frame that was under way is dropped.
@@ -141,6 +165,10 @@ impl Link {
     /// Begins a character or ends the run if it is time to. Gives that time if it is still to come.
     fn send_next(&mut self, port: &mut Port, permit: Permit) -> u64 {
         let now = port.now();
+        if let Some(byte) = self.urgent.take() {
+            self.transmitter.begin(now, byte, &self.format);
+            return NEVER;
+        }
         let due = if self.inbox.wants_stop() {
             self.pace.note_input_waits(now);
             self.pace.stop_time(&self.format)

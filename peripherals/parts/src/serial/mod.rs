@@ -5,7 +5,10 @@
 //! byte stream <- Outbox <- Inspector <- Receiver <- rxd
 //! ```
 
+mod divisor;
 mod format;
+mod ft232r;
+mod ft245r;
 mod inbox;
 mod inspector;
 mod link;
@@ -19,6 +22,8 @@ mod units;
 
 use user_port_api::Entry;
 
+pub use ft232r::Ft232r;
+pub use ft245r::Ft245r;
 pub use uart::Uart;
 
-pub(crate) const PARTS: &[Entry] = &[Entry::of::<Uart>()];
+pub(crate) const PARTS: &[Entry] = &[Entry::of::<Uart>(), Entry::of::<Ft232r>(), Entry::of::<Ft245r>()];

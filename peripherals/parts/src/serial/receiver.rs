@@ -179,3 +179,6 @@ impl Receiver {
         (to - from) as f64 * self.bits_per_nano
     }
 }
+
+#[cfg(test)]
+mod tests;

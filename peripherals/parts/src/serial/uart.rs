@@ -56,10 +56,11 @@ impl Peripheral for Uart {
 
     fn event(&mut self, port: &mut Port) {
         if port.is_start() {
-            port.line_format(self.link.format.offer(if self.has_cts { LineFormat::FLOW_RTS_CTS } else { 0 }));
-        }
-        if port.has_stream_news() {
-            self.link.outbox.drain(port);
+            port.line_format(self.link.format().offer(if self.has_cts {
+                LineFormat::FLOW_RTS_CTS
+            } else {
+                0
+            }));
         }
         if let Some(byte) = self.link.listen(port) {
             self.link.outbox.put(port, byte);
@@ -70,8 +71,7 @@ impl Peripheral for Uart {
             (true, false) => Permit::Go,
             (true, true) => Permit::Wait,
         };
-        let wake = self.link.talk(port, permit);
-        port.wake_at(wake);
+        self.link.talk(port, permit);
     }
 
     fn reset(&mut self, port: &mut Port) {
