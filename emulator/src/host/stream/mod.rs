@@ -7,6 +7,8 @@ mod config;
 mod files;
 #[cfg_attr(not(unix), path = "live/portable.rs")]
 mod live;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 
 use std::collections::VecDeque;
 use std::mem;
@@ -84,6 +86,11 @@ impl Stream {
             awaits_input: false,
             capture: None,
         })
+    }
+
+    /// Where a live endpoint is: a pty's or an adapter's path, or a socket's address and port.
+    pub fn address(&self) -> Option<&str> {
+        self.live.as_ref().map(Live::name)
     }
 
     /// Takes the next byte for the part.

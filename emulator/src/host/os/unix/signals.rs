@@ -4,7 +4,7 @@
 
 use std::sync::Once;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64};
 use std::time::{Duration, Instant};
 use std::{mem, ptr};
 
@@ -20,14 +20,17 @@ use super::{readiness, terminal};
 const SAME_REQUEST: Duration = Duration::from_millis(200);
 /// How long a stalled stdout or stderr may hold up a run that was asked to end.
 const STALL_SECONDS: u32 = 1;
+/// How long anything else may, such as a native library that never returns.
+const MAX_SECONDS_TO_END: u32 = 10;
 
 static RECEIVED: AtomicI32 = AtomicI32::new(0);
 /// In milliseconds after [`install`].
 static FIRST_RECEIVED_AT: AtomicU64 = AtomicU64::new(u64::MAX);
+static SECONDS_WAITED: AtomicU32 = AtomicU32::new(0);
 static BROKEN_PIPE: AtomicBool = AtomicBool::new(false);
 
 /// Makes SIGINT, SIGTERM, SIGHUP and SIGQUIT requests that [`received`] reports. A second one ends the process
-/// at once, with the terminal restored.
+/// at once, with the terminal restored, and so do ten seconds without an answer.
 pub fn install() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
@@ -82,8 +85,9 @@ fn on_request(signal: c_int, now: Duration) {
 /// Points a stalled stdout or stderr at /dev/null. The blocked write, ours or a native library's, is restarted
 /// after this handler and then succeeds.
 fn on_alarm() {
-    if received().is_none() {
-        return end_at_once(SIGALRM);
+    let Some(request) = received() else { return end_at_once(SIGALRM) };
+    if SECONDS_WAITED.fetch_add(STALL_SECONDS, Relaxed) + STALL_SECONDS >= MAX_SECONDS_TO_END {
+        return end_at_once(request);
     }
     if let Ok(null) = rustix::fs::open(c"/dev/null", OFlags::WRONLY | OFlags::CLOEXEC, Mode::empty()) {
         if readiness(stdio::stdout(), PollFlags::OUT).is_empty() {

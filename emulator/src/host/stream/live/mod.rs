@@ -85,6 +85,10 @@ impl Live {
         })
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn peek(&mut self) -> Received {
         let needs_chunk = self.inbox.is_between_chunks();
         let received = self.inbox.peek();

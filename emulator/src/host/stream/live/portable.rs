@@ -12,6 +12,10 @@ impl Live {
         bail!("ptys, sockets and adapters need a Unix host; use io=stdio, in= or out=")
     }
 
+    pub fn name(&self) -> &str {
+        match *self {}
+    }
+
     pub fn peek(&mut self) -> Received {
         match *self {}
     }

@@ -88,9 +88,10 @@ impl Pty {
     }
 
     fn take_back_output(&mut self) -> Vec<u8> {
-        let mut unread = Vec::new();
-        if let Some(mut slave) = self.slave.as_ref() {
-            _ = slave.read_to_end(&mut unread);
+        // The whole queue at once, so that a client which arrives just now cannot get its middle.
+        let (mut unread, mut queue) = (Vec::new(), [0; QUEUE_BYTES]);
+        while let Some(Ok(count @ 1..)) = self.slave.as_ref().map(|mut slave| slave.read(&mut queue)) {
+            unread.extend_from_slice(&queue[..count]);
         }
         unread
     }
