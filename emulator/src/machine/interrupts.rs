@@ -69,8 +69,8 @@ fn irq_remembers_what_a_log_of_every_cycle_would() {
             lines.set(log.len() as u64, level, false);
         }
         log.push(level);
-        for cycle in log.len() - 1 - LOOK_BACK as usize..log.len() {
-            assert_eq!(lines.irq_in(cycle as u64), log[cycle]);
+        for (cycle, &level) in log.iter().enumerate().rev().take(LOOK_BACK as usize + 1) {
+            assert_eq!(lines.irq_in(cycle as u64), level);
         }
     }
 }

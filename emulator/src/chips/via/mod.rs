@@ -209,6 +209,12 @@ impl Via {
         self.flags & self.enabled != 0
     }
 
+    /// Whether timer 1 drives PB7 although DDRB makes it an input.
+    #[inline]
+    pub fn timer_overrules_ddrb(&self) -> bool {
+        self.acr & acr::T1_DRIVES_PB7 != 0 && self.port_b.direction & byte(PB7, PORT_B) == 0
+    }
+
     /// Whether IER enables any interrupt.
     #[inline]
     pub fn interrupts_enabled(&self) -> bool {
