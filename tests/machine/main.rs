@@ -1,1 +1,8 @@
-//! End-to-end tests: machine.
+//! The board and the command line, through the real binary.
+
+mod bad_input;
+mod board;
+mod ends;
+mod flags;
+#[path = "../support/mod.rs"]
+mod support;

@@ -10,6 +10,8 @@ mod interrupts;
 mod io;
 mod memory;
 mod system_bus;
+#[cfg(test)]
+mod tests;
 
 pub use emulator_registers::EmulatorRegisters;
 pub use io::Io;

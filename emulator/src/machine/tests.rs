@@ -1,0 +1,87 @@
+//! Bursts are only a way to go faster: a run must not depend on how it is divided.
+
+use super::*;
+use crate::labels::Labels;
+use crate::port::Clock;
+
+const CODE: u16 = 0x0400;
+
+fn machine_with(rom: Vec<u8>, via2: Via2) -> Machine {
+    let port = port::Config { clock: Clock::new(8), user_step: 1, strict: false, trace: false, labels: Labels::default() };
+    let mut machine = Machine::new(Config { rom, has_console: false, ram_banks: 4, zero_ram: false, via2, port });
+    machine.power_on();
+    machine
+}
+
+/// A loop that keeps both VIAs interrupting, masks and unmasks, and switches banks. The handler logs timer 1, so
+/// an interrupt that comes a cycle off leaves a trace in memory.
+fn busy_machine(seed: u64) -> Machine {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let handler = [0x48, 0xAD, 0x14, 0x9F, 0x99, 0x00, 0x30, 0xC8, 0xAD, 0x04, 0x9F, 0xAD, 0x18, 0x9F, 0x68, 0x40];
+    let mut rom = vec![0xEA; ROM_BANK_BYTES];
+    rom[..handler.len()].copy_from_slice(&handler);
+    rom[0x3FFA..].copy_from_slice([ROM_START, CODE, ROM_START].map(u16::to_le_bytes).as_flattened());
+
+    let poke = |register: u8, value: u8| vec![0xA9, value, 0x8D, register, 0x9F];
+    let mut code = [0x00, 0x10].map(|via| [poke(via + 11, 0x40), poke(via + 14, 0xE0), poke(via + 4, 200), poke(via + 5, 0)].concat()).concat();
+    for _ in 0..60 {
+        code.extend(match random.u8(..10) {
+            0 => vec![0x58],
+            1 => vec![0x78],
+            2 => vec![0x08, 0x78, 0x28],
+            3 => vec![0x80, 0x00],
+            4 => vec![0xCB],
+            5 => [poke(0x18, random.u8(..40)), poke(0x19, 0)].concat(),
+            6 => poke(0x16, random.u8(60..)),
+            7 => vec![0xA9, random.u8(..6), 0x85, 0x00, 0xEE, 0x00, 0xA0],
+            8 => vec![0xAD, 0x41, 0x9F],
+            _ => vec![0xA2, random.u8(1..20), 0xCA, 0xD0, 0xFD],
+        });
+    }
+    code.extend([0x4C, 40, (CODE >> 8) as u8]);
+
+    let mut machine = machine_with(rom, if seed.is_multiple_of(4) { Via2::OnNmi } else { Via2::OnIrq });
+    (CODE..).zip(code).for_each(|(address, byte)| machine.memory.poke(address, byte));
+    machine
+}
+
+/// The same loop as `Machine::run`, with no bursts and no skipping.
+fn run_plainly(machine: &mut Machine, until: u64) {
+    while machine.cycle < until {
+        let ending = if machine.cpu.state == State::Waiting {
+            machine.cycle += 1;
+            Ending::Waiting
+        } else {
+            machine.step()
+        };
+        machine.with_io(|_| ());
+        let mut bus = FullBus::new(&mut machine.memory, &mut machine.io, machine.cycle, 0);
+        machine.cpu.sample_interrupts(ending, &mut bus);
+        machine.cycle = bus.cycle;
+    }
+}
+
+#[test]
+fn bursts_give_what_single_instructions_give() {
+    let state = |machine: &Machine| {
+        let low_ram: Vec<u8> = (0..0x3100).map(|address| machine.memory.peek(address)).collect();
+        (machine.cycle(), format!("{:?}", machine.cpu), low_ram, machine.memory.banked_ram().to_vec())
+    };
+    for seed in 0..100 {
+        let (mut quick, mut plain) = (busy_machine(seed), busy_machine(seed));
+        assert_eq!(quick.run(30_000), Stop::Time);
+        run_plainly(&mut plain, 30_000);
+        assert!(state(&quick) == state(&plain), "seed {seed}");
+        assert_ne!(state(&quick).2[0x3000..], state(&busy_machine(seed)).2[0x3000..], "no interrupt came");
+    }
+}
+
+#[test]
+fn a_trap_is_hit_once_on_each_visit() {
+    let mut rom = vec![0x60; ROM_BANK_BYTES];
+    rom[..7].copy_from_slice(&[0x20, 0xD2, 0xFF, 0x20, 0xD2, 0xFF, 0xDB]);
+    rom[0x3FFC..0x3FFE].copy_from_slice(&ROM_START.to_le_bytes());
+    let mut machine = machine_with(rom, Via2::Absent);
+    machine.set_trap(0xFFD2, true);
+    assert_eq!([(); 3].map(|()| machine.run(1000)), [Stop::Trap(0xFFD2), Stop::Trap(0xFFD2), Stop::Halted]);
+}

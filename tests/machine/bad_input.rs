@@ -1,0 +1,64 @@
+//! An unusable file gets one line that names it and the cause, and status 2.
+
+use crate::support::{Scratch, X16PORT, example};
+
+fn refuses(flag: &str, cases: &[(&str, Option<Vec<u8>>, &str)]) {
+    let scratch = Scratch::new();
+    scratch.write("folder/inside", "");
+    for (name, contents, cause) in cases {
+        contents.iter().for_each(|contents| scratch.write(name, contents));
+        let outcome = scratch.run(&[flag, name, "-run", "-max-cycles", "1000"]).expect_status(2).expect_stdout("");
+        outcome.expect_stderr_lines(1).expect_in_stderr(name).expect_in_stderr(cause);
+    }
+}
+
+fn head_of(path: &str) -> Option<Vec<u8>> {
+    Some(std::fs::read(path).unwrap().into_iter().take(20_000).collect())
+}
+
+#[test]
+fn roms() {
+    refuses(
+        "-rom",
+        &[
+            ("absent.bin", None, "No such file"),
+            ("folder", None, "folder"),
+            ("empty.bin", Some(vec![]), "empty"),
+            ("large.bin", Some(vec![0xEA; (512 << 10) + 1]), "512 KiB"),
+            ("host.bin", head_of(X16PORT), "program or library"),
+            ("source.s", Some(b"reset: jmp reset\r\n".to_vec()), "text"),
+            ("echo.prg", head_of(&example("echo")), "-prg"),
+        ],
+    );
+}
+
+#[test]
+fn programs() {
+    refuses(
+        "-prg",
+        &[
+            ("absent.prg", None, "No such file"),
+            ("empty.prg", Some(vec![]), "empty"),
+            ("header.prg", Some(vec![1, 8]), "empty"),
+            ("large.prg", Some([vec![1, 8], vec![0; 0x9700]].concat()), "$9F00"),
+            ("rom.prg", Some(vec![0, 0xC0, 0x60]), "not in RAM"),
+            ("host.prg", head_of(X16PORT), "program or library"),
+            ("listing.bas", Some(b"10 PRINT \"HI\"\n".to_vec()), "-bas"),
+            ("utf16.bas", Some(b"\xff\xfe1\x000\0 \0E\0N\0D\0".to_vec()), "-bas"),
+            ("basic.prg", Some(b"\x01\x08\x07\x08\x0a\0\x80\0\0\0".to_vec()), "official ROM"),
+        ],
+    );
+}
+
+#[test]
+fn label_files() {
+    refuses("-labels", &[("absent.lbl", None, "No such file"), ("map.txt", Some(b"Modules list:\n".to_vec()), "line 1")]);
+}
+
+#[test]
+fn a_rom_of_the_largest_size_runs() {
+    let scratch = Scratch::new();
+    scratch.bare_rom("bank.bin", "poke 1, 31\n show 1");
+    scratch.write("rom.bin", scratch.read("bank.bin").repeat(32));
+    scratch.run(&["-rom", "rom.bin"]).expect_status(0).expect_stdout("1F ");
+}

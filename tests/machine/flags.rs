@@ -1,0 +1,49 @@
+//! The command line itself.
+
+use crate::support::{Running, Scratch, X16PORT};
+
+#[test]
+fn help_is_short_has_one_dash_and_warns_of_native_code() {
+    for flag in ["-help", "--help", "-h"] {
+        let help = Scratch::new().run(&[flag]).expect_status(0).expect_in_stdout("all of your rights").stdout_text();
+        assert!(help.contains("  -user-peripheral") && !help.contains("--"), "{help}");
+        assert!(help.lines().count() <= 72 && help.lines().all(|line| line.len() <= 110), "{help}");
+    }
+}
+
+#[test]
+fn two_dashes_work_too() {
+    Scratch::new().run_bare("bra *", &["--max-cycles=50", "--mhz", "1"]).expect_status(124);
+}
+
+#[test]
+fn a_bad_flag_gets_one_line() {
+    let cases: [(&[&str], &str); 7] = [
+        (&["-user-periferal", "uart"], "did you mean -user-peripheral?"),
+        (&["-mhz", "41"], "-mhz"),
+        (&["-ram", "12"], "multiple of 8"),
+        (&["-max-cycles", "soon"], "number of cycles"),
+        (&["-prg"], "-prg"),
+        (&["-prg", "a.prg,xyz"], "hexadecimal"),
+        (&["-cart", "game.crt"], "x16emu's -cart is not supported"),
+    ];
+    for (arguments, message) in cases {
+        Scratch::new().run(arguments).expect_status(2).expect_stderr_lines(1).expect_in_stderr(message);
+    }
+}
+
+#[test]
+fn x16emus_harmless_flags_are_ignored_with_a_note() {
+    let outcome = Scratch::new().run_bare("", &["-sound", "none", "-nohostfs", "-quality", "best"]);
+    outcome.expect_status(0).expect_stderr_lines(3).expect_in_stderr("-sound is ignored");
+}
+
+#[test]
+fn a_rom_beside_the_binary_is_used_and_named_under_log() {
+    let scratch = Scratch::new();
+    scratch.run(&["-log", "-max-cycles", "10"]).expect_in_stderr("ROM: the built-in one");
+    scratch.bare_rom("rom.bin", "poke EXIT, 5");
+    scratch.tool("cp", &[X16PORT, "x16port"]);
+    let outcome = Running::start(scratch.command(scratch.path("x16port")).args(["-headless", "-log"])).finish();
+    outcome.expect_status(5).expect_in_stderr("rom.bin");
+}
