@@ -7,7 +7,8 @@ fn refuses(flag: &str, cases: &[(&str, Option<Vec<u8>>, &str)]) {
     scratch.write("folder/inside", "");
     for (name, contents, cause) in cases {
         contents.iter().for_each(|contents| scratch.write(name, contents));
-        let outcome = scratch.run(&[flag, name, "-run", "-max-cycles", "1000"]).expect_status(2).expect_stdout("");
+        let outcome =
+            scratch.run(&[flag, name, "-run", "-max-cycles", "1000"]).expect_status(2).expect_stdout("");
         outcome.expect_stderr_lines(1).expect_in_stderr(name).expect_in_stderr(cause);
     }
 }
@@ -52,7 +53,10 @@ fn programs() {
 
 #[test]
 fn label_files() {
-    refuses("-labels", &[("absent.lbl", None, "No such file"), ("map.txt", Some(b"Modules list:\n".to_vec()), "line 1")]);
+    refuses(
+        "-labels",
+        &[("absent.lbl", None, "No such file"), ("map.txt", Some(b"Modules list:\n".to_vec()), "line 1")],
+    );
 }
 
 #[test]
@@ -61,4 +65,13 @@ fn a_rom_of_the_largest_size_runs() {
     scratch.bare_rom("bank.bin", "poke 1, 31\n show 1");
     scratch.write("rom.bin", scratch.read("bank.bin").repeat(32));
     scratch.run(&["-rom", "rom.bin"]).expect_status(0).expect_stdout("1F ");
+}
+
+#[test]
+fn an_output_never_replaces_an_input() {
+    let scratch = Scratch::new();
+    scratch.write("capture.txt", "precious");
+    let outcome = scratch.run(&["-user-peripheral", "uart,in=capture.txt", "-vcd", "./capture.txt"]);
+    outcome.expect_status(2).expect_in_stderr("-vcd would write over").expect_in_stderr("uart's in=");
+    assert_eq!(scratch.text("capture.txt"), "precious");
 }

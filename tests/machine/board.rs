@@ -48,7 +48,10 @@ fn slow_io_takes_three_more_cycles() {
 
 #[test]
 fn the_emulator_registers_answer_as_x16emus_do() {
-    assert_eq!(shown("show $9FBE\n show $9FBF\n poke $9FB9, $AB\n poke STDOUT, $A4", &[]), "31 36 User debug 1: $ab\n€");
+    assert_eq!(
+        shown("show $9FBE\n show $9FBF\n poke $9FB9, $AB\n poke STDOUT, $A4", &[]),
+        "31 36 User debug 1: $ab\n€"
+    );
 }
 
 #[test]

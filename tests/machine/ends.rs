@@ -5,7 +5,10 @@ use crate::support::Scratch;
 #[test]
 fn stp_and_ffff_are_normal_ends() {
     for end in ["stp", "jmp $FFFF"] {
-        Scratch::new().run_bare(&format!("{end}\n poke EXIT, 9"), &[]).expect_status(0).expect_stderr_lines(0);
+        Scratch::new()
+            .run_bare(&format!("{end}\n poke EXIT, 9"), &[])
+            .expect_status(0)
+            .expect_stderr_lines(0);
     }
 }
 
@@ -17,7 +20,10 @@ fn the_exit_register_ends_the_run_at_once() {
 #[test]
 fn max_cycles_ends_a_loop_and_a_sleep_and_says_where() {
     for body in ["bra *", "wai"] {
-        Scratch::new().run_bare(body, &["-max-cycles", "100_000"]).expect_status(124).expect_in_stderr("$C00");
+        Scratch::new()
+            .run_bare(body, &["-max-cycles", "100_000"])
+            .expect_status(124)
+            .expect_in_stderr("$C00");
     }
 }
 
@@ -26,7 +32,10 @@ fn a_program_loads_where_the_flag_says_and_starts_only_with_run() {
     let scratch = Scratch::new();
     scratch.write("code.prg", [0x00, 0x10, 0x20, 0x03, 0x20, 0xBA, 0xBD, 0x02, 0x01, 0x8D, 0xBC, 0x9F]);
     scratch.run(&["-prg", "code.prg,2000", "-run"]).expect_status(0x20);
-    scratch.run(&["-prg", "code.prg,2000", "-max-cycles", "100000"]).expect_status(124).expect_in_stderr("-run starts it");
+    scratch
+        .run(&["-prg", "code.prg,2000", "-max-cycles", "100000"])
+        .expect_status(124)
+        .expect_in_stderr("-run starts it");
 }
 
 #[test]

@@ -5,7 +5,8 @@ use crate::support::{Running, Scratch, X16PORT};
 #[test]
 fn help_is_short_has_one_dash_and_warns_of_native_code() {
     for flag in ["-help", "--help", "-h"] {
-        let help = Scratch::new().run(&[flag]).expect_status(0).expect_in_stdout("all of your rights").stdout_text();
+        let help =
+            Scratch::new().run(&[flag]).expect_status(0).expect_in_stdout("all of your rights").stdout_text();
         assert!(help.contains("  -user-peripheral") && !help.contains("--"), "{help}");
         assert!(help.lines().count() <= 72 && help.lines().all(|line| line.len() <= 110), "{help}");
     }
@@ -44,6 +45,7 @@ fn a_rom_beside_the_binary_is_used_and_named_under_log() {
     scratch.run(&["-log", "-max-cycles", "10"]).expect_in_stderr("ROM: the built-in one");
     scratch.bare_rom("rom.bin", "poke EXIT, 5");
     scratch.tool("cp", &[X16PORT, "x16port"]);
-    let outcome = Running::start(scratch.command(scratch.path("x16port")).args(["-headless", "-log"])).finish();
+    let outcome =
+        Running::start(scratch.command(scratch.path("x16port")).args(["-headless", "-log"])).finish();
     outcome.expect_status(5).expect_in_stderr("rom.bin");
 }

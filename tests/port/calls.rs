@@ -10,8 +10,10 @@ fn steps(outcome: &Outcome) -> u64 {
 }
 
 // Reset takes cycles 0 to 6 and the prelude 7 to 10, so the first POKE writes in cycle 16.
-const ACCESSES: &str = "poke DDRA, $FF\n sta ORA_\n sta ORA_\n sta T1CL\n lda ORA_\n lda IFR\n lda ORB\n pause 200";
-const THEIR_CALLS: [&str; 7] = ["init 1", "write 2000 0", "write 2500 3", "write 3000 3", "read 4000", "read 5000", "cleanup 1"];
+const ACCESSES: &str =
+    "poke DDRA, $FF\n sta ORA_\n sta ORA_\n sta T1CL\n lda ORA_\n lda IFR\n lda ORB\n pause 200";
+const THEIR_CALLS: [&str; 7] =
+    ["init 1", "write 2000 0", "write 2500 3", "write 3000 3", "read 4000", "read 5000", "cleanup 1"];
 
 #[test]
 fn each_access_finds_the_peripherals_clock_exact() {
@@ -42,7 +44,10 @@ fn a_port_with_no_connected_pin_is_not_read() {
 #[test]
 fn port_a_shows_the_peripheral_on_outputs_and_that_is_no_contention() {
     let body = "poke ORA_, $FF\n sta ORB\n sta DDRA\n sta DDRB\n show ORA_\n show ORB";
-    with_logger(&[]).run_bare(body, &[&LOGGER[..], &["-strict"]].concat()).expect_status(0).expect_stdout("FC FF ");
+    with_logger(&[])
+        .run_bare(body, &[&LOGGER[..], &["-strict"]].concat())
+        .expect_status(0)
+        .expect_stdout("FC FF ");
 }
 
 #[test]
@@ -66,5 +71,8 @@ fn cb1_sees_an_edge_that_the_program_makes_on_pb6() {
 #[test]
 fn one_library_twice_has_two_sets_of_globals() {
     let outcome = with_logger(&[]).run_bare("poke DDRA, 0", &[LOGGER, LOGGER].concat());
-    assert_eq!(calls(&outcome), ["init 1", "init 1", "write 2000 0", "write 2000 0", "cleanup 1", "cleanup 1"]);
+    assert_eq!(
+        calls(&outcome),
+        ["init 1", "init 1", "write 2000 0", "write 2000 0", "cleanup 1", "cleanup 1"]
+    );
 }

@@ -4,10 +4,16 @@ use crate::support::Scratch;
 use crate::{calls, with_logger};
 
 fn is_reported(scratch: &Scratch, library: &str, words: &str) {
-    let lenient = scratch.run_bare("poke STDOUT, '!'", &["-user-peripheral", library]).expect_status(0).expect_stdout("!");
+    let lenient = scratch
+        .run_bare("poke STDOUT, '!'", &["-user-peripheral", library])
+        .expect_status(0)
+        .expect_stdout("!");
     assert!(calls(&lenient).iter().all(|call| call.starts_with("init")), "{}", lenient.stderr);
     lenient.expect_in_stderr(library).expect_in_stderr(words);
-    scratch.run_bare("poke STDOUT, '!'", &["-user-peripheral", library, "-strict"]).expect_status(1).expect_stdout("");
+    scratch
+        .run_bare("poke STDOUT, '!'", &["-user-peripheral", library, "-strict"])
+        .expect_status(1)
+        .expect_stdout("");
 }
 
 #[test]
@@ -19,7 +25,11 @@ fn absent() {
 fn no_library() {
     let scratch = Scratch::new();
     scratch.write("notes.so", "these are not the bytes you want\n".repeat(40));
-    is_reported(&scratch, "notes.so", if cfg!(target_os = "linux") { "invalid ELF header" } else { "cannot load" });
+    is_reported(
+        &scratch,
+        "notes.so",
+        if cfg!(target_os = "linux") { "invalid ELF header" } else { "cannot load" },
+    );
 }
 
 #[test]

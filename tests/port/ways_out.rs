@@ -16,7 +16,8 @@ fn ends_that_the_machine_makes() {
 
 #[test]
 fn another_peripherals_failure_under_strict() {
-    let outcome = with_logger(&[]).run_bare("", &["-strict", "-user-peripheral", "logger.so", "-user-peripheral", "absent.so"]);
+    let outcome = with_logger(&[])
+        .run_bare("", &["-strict", "-user-peripheral", "logger.so", "-user-peripheral", "absent.so"]);
     assert_eq!(calls(&outcome.expect_status(1)), ["init 1", "cleanup 1"]);
 }
 
@@ -38,6 +39,9 @@ fn a_closed_stdout() {
     let scratch = with_logger(&[]);
     scratch.bare_rom("rom.bin", CHATTER);
     let pipeline = ["-c", "\"$0\" -headless -rom rom.bin -user-peripheral logger.so | head -n 1", X16PORT];
-    let outcome = Running::start(scratch.command("sh").args(pipeline)).finish().expect_stdout("x\n").expect_stderr_lines(3);
+    let outcome = Running::start(scratch.command("sh").args(pipeline))
+        .finish()
+        .expect_stdout("x\n")
+        .expect_stderr_lines(3);
     assert_eq!(calls(&outcome), ["init 1", "cleanup 1"]);
 }

@@ -34,7 +34,9 @@ pub fn part_library(name: &str) -> String {
     let folder = Path::new(X16PORT).parent().unwrap();
     BUILD.call_once(|| {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["build", "--quiet", "--workspace", "--exclude", "x16port", "--target-dir"]).arg(folder.parent().unwrap());
+        cargo
+            .args(["build", "--quiet", "--workspace", "--exclude", "x16port", "--target-dir"])
+            .arg(folder.parent().unwrap());
         cargo.args(folder.ends_with("release").then_some("--release")).current_dir(repo(""));
         assert!(cargo.status().unwrap().success());
     });
@@ -92,17 +94,26 @@ impl Scratch {
     pub fn c_library(&self, name: &str, source: &str, flags: &[&str]) {
         self.write("library.c", source);
         let include = format!("-I{}", repo("user-port-api/include").display());
-        let strict = ["-std=c99", "-Wall", "-Werror", "-O1", "-shared", "-fPIC", &include, "library.c", "-o", name];
+        let strict =
+            ["-std=c99", "-Wall", "-Werror", "-O1", "-shared", "-fPIC", &include, "library.c", "-o", name];
         self.tool("cc", &[&strict, flags].concat());
     }
 
     /// Assembles `name`.prg with a BASIC line, and `name`.lbl. The source may include the drivers and the examples.
     pub fn program(&self, name: &str, source: &str) {
-        let [listing, object, prg, labels] = ["s", "o", "prg", "lbl"].map(|suffix| format!("{name}.{suffix}"));
-        let [drivers, examples] = ["roms/drivers", "roms/examples"].map(|folder| format!("-I{}", repo(folder).display()));
+        let [listing, object, prg, labels] =
+            ["s", "o", "prg", "lbl"].map(|suffix| format!("{name}.{suffix}"));
+        let [drivers, examples] =
+            ["roms/drivers", "roms/examples"].map(|folder| format!("-I{}", repo(folder).display()));
         self.write(&listing, source);
-        self.tool("ca65", &["-t", "cx16", "--cpu", "65C02", "-g", &drivers, &examples, &listing, "-o", &object]);
-        self.tool("ld65", &["-C", "cx16-asm.cfg", "-u", "__EXEHDR__", "-Ln", &labels, "-o", &prg, &object, "cx16.lib"]);
+        self.tool(
+            "ca65",
+            &["-t", "cx16", "--cpu", "65C02", "-g", &drivers, &examples, &listing, "-o", &object],
+        );
+        self.tool(
+            "ld65",
+            &["-C", "cx16-asm.cfg", "-u", "__EXEHDR__", "-Ln", &labels, "-o", &prg, &object, "cx16.lib"],
+        );
     }
 
     /// Assembles a one-bank ROM that runs `body` from reset, then exits with 0. See `rom_prelude.inc`.

@@ -64,7 +64,8 @@ impl Running {
     /// Starts `command` with pipes on all three streams.
     pub fn start(command: &mut Command) -> Self {
         let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
-        let mut child = started.unwrap_or_else(|error| panic!("{command:?}: {error}; `make test` installs the tools"));
+        let mut child =
+            started.unwrap_or_else(|error| panic!("{command:?}: {error}; `make test` installs the tools"));
         let (stdout, stderr) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
         Self { child, stdout: Collector::new(stdout), stderr: Collector::new(stderr) }
     }
@@ -80,7 +81,14 @@ impl Running {
 
     /// Sends a signal by name, such as `INT`.
     pub fn signal(&self, name: &str) {
-        assert!(Command::new("sh").arg("-c").arg(format!("kill -{name} {}", self.id())).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .arg("-c")
+                .arg(format!("kill -{name} {}", self.id()))
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     /// Waits until stdout holds `text`, and returns all of it so far.
@@ -99,7 +107,12 @@ impl Running {
     fn await_text(&self, collector: &Collector, text: &str) -> String {
         _ = wait_until(|| collector.has_ended() || collector.text().contains(text));
         let so_far = collector.text();
-        assert!(so_far.contains(text), "no {text:?} came\nstdout: {}\nstderr: {}", self.stdout.text(), self.stderr.text());
+        assert!(
+            so_far.contains(text),
+            "no {text:?} came\nstdout: {}\nstderr: {}",
+            self.stdout.text(),
+            self.stderr.text()
+        );
         so_far
     }
 
@@ -110,7 +123,11 @@ impl Running {
         let has_ended = wait_until(|| self.child.try_wait().unwrap().is_some());
         assert!(has_ended, "it hangs\nstdout: {}\nstderr: {}", self.stdout.text(), self.stderr.text());
         let status = self.child.wait().unwrap().code();
-        Outcome { status, stdout: self.stdout.all(), stderr: String::from_utf8_lossy(&self.stderr.all()).into_owned() }
+        Outcome {
+            status,
+            stdout: self.stdout.all(),
+            stderr: String::from_utf8_lossy(&self.stderr.all()).into_owned(),
+        }
     }
 }
 
@@ -136,7 +153,13 @@ impl Outcome {
 
     #[track_caller]
     fn expect(self, holds: bool, wanted: std::fmt::Arguments) -> Self {
-        assert!(holds, "wanted {wanted}\nstatus: {:?}\nstdout: {}\nstderr: {}", self.status, self.stdout_text(), self.stderr);
+        assert!(
+            holds,
+            "wanted {wanted}\nstatus: {:?}\nstdout: {}\nstderr: {}",
+            self.status,
+            self.stdout_text(),
+            self.stderr
+        );
         self
     }
 

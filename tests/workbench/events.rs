@@ -6,8 +6,10 @@ const PULSE: &str = "poke DDRA, 1\n sta ORA_";
 
 #[test]
 fn events_come_for_changes_and_wakes_alone() {
-    let outcome = run_gates("poke DDRB, $FF\n poke DDRA, 1\n sta DDRA\n pause 200", &["delay=130,say=a,,b"], &[]);
-    let log: Vec<_> = outcome.stderr.lines().filter_map(|line| line.strip_prefix("x16port: gate: ")).collect();
+    let outcome =
+        run_gates("poke DDRB, $FF\n poke DDRA, 1\n sta DDRA\n pause 200", &["delay=130,say=a,,b"], &[]);
+    let log: Vec<_> =
+        outcome.stderr.lines().filter_map(|line| line.strip_prefix("x16port: gate: ")).collect();
     let wanted = [
         "a,b",
         "at 0 causes 1 levels 3 driven 0",
@@ -32,14 +34,20 @@ fn a_peripheral_can_end_the_run() {
 
 #[test]
 fn a_failed_verdict_makes_status_1_and_a_mere_error_does_so_under_strict() {
-    run_gates(PULSE, &["on-low=complain"], &[]).expect_status(1).expect_in_stderr("error: gate: a is low (cycle 16");
+    run_gates(PULSE, &["on-low=complain"], &[])
+        .expect_status(1)
+        .expect_in_stderr("error: gate: a is low (cycle 16");
     run_gates(PULSE, &["on-low=error"], &[]).expect_status(0);
     run_gates(PULSE, &["on-low=error"], &["-strict"]).expect_status(1);
 }
 
 #[test]
 fn a_peripheral_that_always_complains_cannot_flood_the_log() {
-    let outcome = run_gates("poke DDRA, 1\n again: inc ORA_\n bra again", &["on-low=error,say=hi"], &["-max-cycles", "1000000"]);
+    let outcome = run_gates(
+        "poke DDRA, 1\n again: inc ORA_\n bra again",
+        &["on-low=error,say=hi"],
+        &["-max-cycles", "1000000"],
+    );
     assert!(outcome.stderr.lines().count() < 600, "{} lines", outcome.stderr.lines().count());
     outcome.expect_in_stderr("more messages were left out");
 }
@@ -62,7 +70,10 @@ fn a_library_of_a_later_version_is_offered_ours() {
         }"#;
     let scratch = with_gate(&[]);
     scratch.c_library("later.so", source, &[]);
-    scratch.run_bare("", &["-user-peripheral", "later.so", "-strict"]).expect_status(0).expect_stderr_lines(0);
+    scratch
+        .run_bare("", &["-user-peripheral", "later.so", "-strict"])
+        .expect_status(0)
+        .expect_stderr_lines(0);
 }
 
 #[test]
@@ -80,6 +91,9 @@ fn bad_options_stop_everything_before_it_starts() {
 
 #[test]
 fn two_outputs_on_one_line_are_refused() {
-    let outcome = with_gate(&["-DY_IS=\"output\""]).run_bare("", &["-user-peripheral", "gate.so", "-user-peripheral", "gate.so,y=5"]);
-    outcome.expect_status(2).expect_stderr_lines(1).expect_in_stderr("gate#2: two outputs on PA1: its y, and y of gate; move one with y=LINE (free: PA2,");
+    let outcome = with_gate(&["-DY_IS=\"output\""])
+        .run_bare("", &["-user-peripheral", "gate.so", "-user-peripheral", "gate.so,y=5"]);
+    outcome.expect_status(2).expect_stderr_lines(1).expect_in_stderr(
+        "gate#2: two outputs on PA1: its y, and y of gate; move one with y=LINE (free: PA2,",
+    );
 }

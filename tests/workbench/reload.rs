@@ -4,7 +4,8 @@ use crate::support::{Running, Scratch};
 use crate::{GATE, calls};
 
 /// Prints PA1 whenever it changes, and ends once it has been high again.
-const WATCHER: &str = "show ORA_\n : lda ORA_\n and #2\n bne :-\n show ORA_\n : lda ORA_\n and #2\n beq :-\n show ORA_";
+const WATCHER: &str =
+    "show ORA_\n : lda ORA_\n and #2\n bne :-\n show ORA_\n : lda ORA_\n and #2\n beq :-\n show ORA_";
 
 fn inverting(source: &str) -> String {
     source.replace("\"default\": false", "\"default\": true")
@@ -26,7 +27,15 @@ fn a_rebuilt_library_is_swapped_in_and_each_cleanup_comes_once() {
     running.await_stdout("FF FD ");
     scratch.c_library("gate.so", GATE, &["-DBUILD=\"third\""]);
     let outcome = running.finish().expect_status(0).expect_stdout("FF FD FF ");
-    let wanted = ["init first", "cleanup first 0", "init second", "cleanup second 0", "init third", "finish third", "cleanup third 1"];
+    let wanted = [
+        "init first",
+        "cleanup first 0",
+        "init second",
+        "cleanup second 0",
+        "init third",
+        "finish third",
+        "cleanup third 1",
+    ];
     assert_eq!(calls(&outcome), wanted);
 }
 
@@ -37,14 +46,29 @@ fn a_half_written_or_broken_build_leaves_the_old_one_running() {
     let whole = scratch.read("gate.so");
     scratch.write("gate.so", &whole[..whole.len() / 2]);
     running.await_stderr("gate: not reloaded, and the old one runs on: the file is cut short");
-    scratch.c_library("gate.so", "int x16_user_port_init(void); int other(void) { return x16_user_port_init(); }", &[]);
+    scratch.c_library(
+        "gate.so",
+        "int x16_user_port_init(void); int other(void) { return x16_user_port_init(); }",
+        &[],
+    );
     running.await_stderr("undefined symbol");
     scratch.c_library("gate.so", GATE, &["-DREFUSE"]);
     running.await_stderr("this build is broken");
     running.signal("INT");
     let outcome = running.finish().expect_stdout("FF ");
-    assert_eq!(calls(&outcome), ["init first", "cleanup first 0", "init first", "finish first", "cleanup first 1"]);
-    assert_eq!(scratch.path("").read_dir().unwrap().filter(|entry| entry.as_ref().unwrap().file_name().as_encoded_bytes()[0] == b'.').count(), 0);
+    assert_eq!(
+        calls(&outcome),
+        ["init first", "cleanup first 0", "init first", "finish first", "cleanup first 1"]
+    );
+    assert_eq!(
+        scratch
+            .path("")
+            .read_dir()
+            .unwrap()
+            .filter(|entry| entry.as_ref().unwrap().file_name().as_encoded_bytes()[0] == b'.')
+            .count(),
+        0
+    );
 }
 
 #[test]

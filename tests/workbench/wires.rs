@@ -5,10 +5,17 @@ use crate::{run_gates, with_gate};
 #[test]
 fn two_instances_of_a_library_and_a_version_1_library_hear_each_other() {
     let scratch = with_gate(&[]);
-    scratch.c_library("old.so", include_str!("../port/logger.c"), &["-DPINS=PB0_PIN", "-DLEVELS=(now < 50000 ? PB0_PIN : 0)"]);
+    scratch.c_library(
+        "old.so",
+        include_str!("../port/logger.c"),
+        &["-DPINS=PB0_PIN", "-DLEVELS=(now < 50000 ? PB0_PIN : 0)"],
+    );
     let specs = ["old.so", "gate.so,a=pin1,y=pa6,invert=yes", "gate.so,a=15,y=PA7,invert=yes"];
     let arguments = specs.map(|spec| ["-user-peripheral", spec]);
-    scratch.run_bare("show ORA_\n pause 100\n show ORA_", arguments.as_flattened()).expect_status(0).expect_stdout("BF 7F ");
+    scratch
+        .run_bare("show ORA_\n pause 100\n show ORA_", arguments.as_flattened())
+        .expect_status(0)
+        .expect_stdout("BF 7F ");
 }
 
 #[test]
@@ -21,7 +28,10 @@ fn open_drains_make_a_wired_and() {
 #[test]
 fn an_open_drain_pin_cannot_drive_high_whatever_it_answers() {
     let scratch = with_gate(&["-DY_IS=\"open-drain\""]);
-    scratch.run_bare("poke DDRA, 2\n show ORA_", &["-user-peripheral", "gate.so", "-strict"]).expect_status(0).expect_stdout("FD ");
+    scratch
+        .run_bare("poke DDRA, 2\n show ORA_", &["-user-peripheral", "gate.so", "-strict"])
+        .expect_status(0)
+        .expect_stdout("FD ");
 }
 
 #[test]
@@ -36,7 +46,9 @@ const CLASH_TWICE: &str = "poke DDRA, 2\n show ORA_\n stz DDRA\n poke DDRA, 2";
 fn contention_reads_low_and_is_told_once_with_the_parties_and_the_place() {
     let outcome = run_gates(CLASH_TWICE, &["id=buffer"], &[]).expect_status(0).expect_stdout("FD ");
     assert_eq!(outcome.stderr.matches("contention").count(), 1);
-    outcome.expect_in_stderr("contention on PA1: VIA2 drives it low, buffer drives it high; the line reads low (cycle 16, $C005)");
+    outcome.expect_in_stderr(
+        "contention on PA1: VIA2 drives it low, buffer drives it high; the line reads low (cycle 16, $C005)",
+    );
 }
 
 #[test]
@@ -46,7 +58,8 @@ fn contention_ends_a_strict_run() {
 
 #[test]
 fn the_vias_own_pins_on_one_line_can_clash() {
-    run_gates("poke DDRB, $08\n poke PCR, $0E", &[], &[]).expect_in_stderr("PB3: VIA2 drives it low, VIA2's CA2 drives it high");
+    run_gates("poke DDRB, $08\n poke PCR, $0E", &[], &[])
+        .expect_in_stderr("PB3: VIA2 drives it low, VIA2's CA2 drives it high");
 }
 
 #[test]

@@ -22,7 +22,11 @@ macro_rules! constants {
 
 fn claims() -> Vec<String> {
     let lines = Line::ALL.into_iter().flat_map(|line| {
-        let names = [Some(format!("{line}_PIN")), Some(format!("USER_PIN{}", line.header_pin())), line.alias().map(|alias| format!("{alias}_PIN"))];
+        let names = [
+            Some(format!("{line}_PIN")),
+            Some(format!("USER_PIN{}", line.header_pin())),
+            line.alias().map(|alias| format!("{alias}_PIN")),
+        ];
         names.into_iter().flatten().map(move |name| format!("{name} == {}", line.mask()))
     });
     [
@@ -64,10 +68,20 @@ fn claims() -> Vec<String> {
 
 fn compiles(compiler: &str, language: [&str; 2], claims: &[String]) -> bool {
     // C99 has no static assertion, but an array cannot have a negative size.
-    let assertions = claims.iter().enumerate().map(|(n, claim)| format!("typedef char claim_{n}[{claim} ? 1 : -1];\n"));
-    let source = format!("{HEADER}\nX16_DESCRIBE({{\"name\": \"a\", \"pins\": []}})\n{}", assertions.collect::<String>());
+    let assertions =
+        claims.iter().enumerate().map(|(n, claim)| format!("typedef char claim_{n}[{claim} ? 1 : -1];\n"));
+    let source = format!(
+        "{HEADER}\nX16_DESCRIBE({{\"name\": \"a\", \"pins\": []}})\n{}",
+        assertions.collect::<String>()
+    );
     let flags = ["-Wall", "-Wextra", "-Werror", "-Wno-unused-function", "-pedantic", "-fsyntax-only", "-"];
-    let mut child = Command::new(compiler).args(language).args(flags).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = Command::new(compiler)
+        .args(language)
+        .args(flags)
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdin.take().unwrap().write_all(source.as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
     eprint!("{}", String::from_utf8_lossy(&output.stderr));

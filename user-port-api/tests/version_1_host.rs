@@ -64,7 +64,8 @@ struct Host(UserPort);
 
 impl Host {
     fn start<P: Peripheral>() -> Result<Self, String> {
-        let (mut args, mut port) = (InitArgs { api_version: 1, set_error: Some(set_error) }, UserPort::default());
+        let (mut args, mut port) =
+            (InitArgs { api_version: 1, set_error: Some(set_error) }, UserPort::default());
         // SAFETY: both are version 1 structs.
         let result = unsafe { (Entry::of::<P>().init)(&mut args, &mut port) };
         if result < 0 { Err(ERROR.take()) } else { Ok(Self(port)) }
@@ -78,7 +79,9 @@ impl Host {
     /// CA1 after each of `count` cycles.
     fn steps(&self, count: usize) -> Vec<bool> {
         // SAFETY: the callback goes with the userdata.
-        (0..count).map(|_| unsafe { self.0.step.unwrap()(125.0, self.0.userdata) } & Line::CA1.mask() != 0).collect()
+        (0..count)
+            .map(|_| unsafe { self.0.step.unwrap()(125.0, self.0.userdata) } & Line::CA1.mask() != 0)
+            .collect()
     }
 }
 
@@ -92,7 +95,10 @@ impl Drop for Host {
 #[test]
 fn it_runs_on_its_default_pins_with_its_default_options() {
     let host = Host::start::<OneShot>().unwrap();
-    assert_eq!((host.0.api_version, host.0.connected_pins), (1, Line::PA0.mask() | Line::PB2.mask() | Line::CA1.mask()));
+    assert_eq!(
+        (host.0.api_version, host.0.connected_pins),
+        (1, Line::PA0.mask() | Line::PB2.mask() | Line::CA1.mask())
+    );
     host.write(Line::PA0.mask() | Line::PB2.mask());
     assert_eq!(host.steps(2), [false, false]);
     host.write(Line::PA0.mask());

@@ -22,6 +22,7 @@ pub use memory::{
 use crate::chips::cpu::{Cpu, Ending, State};
 use crate::port::{self, Port};
 use bus::{BurstBus, FullBus};
+use memory::is_io;
 
 /// Addresses from here up can be trapped at no cost. The KERNAL's jump table lies there.
 pub const FIRST_TRAP: u16 = 0xFF80;
@@ -129,6 +130,21 @@ impl Machine {
     /// The NMI button.
     pub fn nmi(&mut self) {
         self.io.pulse_nmi(self.cycle);
+    }
+
+    /// Reads as the CPU would, with any side effect on a chip, but in no time.
+    pub fn read(&mut self, address: u16) -> u8 {
+        let pc = self.cpu.registers.pc;
+        if is_io(address) { self.io.read(address as u8, self.cycle, pc) } else { self.memory.peek(address) }
+    }
+
+    /// Writes as the CPU would, but in no time.
+    pub fn write(&mut self, address: u16, value: u8) {
+        if is_io(address) {
+            self.io.write(address as u8, value, self.cycle, self.cpu.registers.pc);
+        } else {
+            self.memory.poke(address, value);
+        }
     }
 
     /// Makes [`Self::run`] return before the instruction at `address`, in any ROM bank, or no longer.

@@ -7,8 +7,15 @@ use crate::port::Clock;
 const CODE: u16 = 0x0400;
 
 fn machine_with(rom: Vec<u8>, via2: Via2) -> Machine {
-    let port = port::Config { clock: Clock::new(8), user_step: 1, strict: false, trace: false, labels: Labels::default() };
-    let mut machine = Machine::new(Config { rom, has_console: false, ram_banks: 4, zero_ram: false, via2, port });
+    let port = port::Config {
+        clock: Clock::new(8),
+        user_step: 1,
+        strict: false,
+        trace: false,
+        labels: Labels::default(),
+    };
+    let mut machine =
+        Machine::new(Config { rom, has_console: false, ram_banks: 4, zero_ram: false, via2, port });
     machine.power_on();
     machine
 }
@@ -17,13 +24,18 @@ fn machine_with(rom: Vec<u8>, via2: Via2) -> Machine {
 /// an interrupt that comes a cycle off leaves a trace in memory.
 fn busy_machine(seed: u64) -> Machine {
     let mut random = fastrand::Rng::with_seed(seed);
-    let handler = [0x48, 0xAD, 0x14, 0x9F, 0x99, 0x00, 0x30, 0xC8, 0xAD, 0x04, 0x9F, 0xAD, 0x18, 0x9F, 0x68, 0x40];
+    let handler =
+        [0x48, 0xAD, 0x14, 0x9F, 0x99, 0x00, 0x30, 0xC8, 0xAD, 0x04, 0x9F, 0xAD, 0x18, 0x9F, 0x68, 0x40];
     let mut rom = vec![0xEA; ROM_BANK_BYTES];
     rom[..handler.len()].copy_from_slice(&handler);
     rom[0x3FFA..].copy_from_slice([ROM_START, CODE, ROM_START].map(u16::to_le_bytes).as_flattened());
 
     let poke = |register: u8, value: u8| vec![0xA9, value, 0x8D, register, 0x9F];
-    let mut code = [0x00, 0x10].map(|via| [poke(via + 11, 0x40), poke(via + 14, 0xE0), poke(via + 4, 200), poke(via + 5, 0)].concat()).concat();
+    let mut code = [0x00, 0x10]
+        .map(|via| {
+            [poke(via + 11, 0x40), poke(via + 14, 0xE0), poke(via + 4, 200), poke(via + 5, 0)].concat()
+        })
+        .concat();
     for _ in 0..60 {
         code.extend(match random.u8(..10) {
             0 => vec![0x58],

@@ -57,6 +57,11 @@ impl Port {
         self.journal.labels = labels;
     }
 
+    /// Whether a verdict has failed, or output was lost.
+    pub fn has_failed(&self) -> bool {
+        self.journal.has_failed
+    }
+
     /// The lines that are high, with [`IRQ`].
     pub fn levels(&self) -> u32 {
         self.net.levels() | if self.via.irq() { 0 } else { IRQ }

@@ -36,28 +36,21 @@ impl Port {
         self.is_observed = true;
     }
 
-    /// RESB falls. Version 1 peripherals start again, and version 2 ones are told.
+    /// RESB falls. Version 2 peripherals are told before the VIA lets go of its lines, and version 1 ones start again.
     pub fn begin_reset(&mut self) {
         let now = self.moment();
-        let restarts = |slot: &Slot| {
-            slot.plan.loaded.as_ref().is_ok_and(|loaded| loaded.module.description().is_version_1)
-        };
-        let restarting: Vec<_> = self
-            .slots
-            .iter()
-            .map(|slot| restarts(slot) || matches!(slot.running, Running::Polled(_)))
-            .collect();
-        for (slot, _) in self.slots.iter_mut().zip(&restarting).filter(|(_, restarts)| **restarts) {
-            slot.stop(false, now, &mut self.journal);
-        }
-        self.via.reset();
-        self.rewire();
-        for (slot, restarts) in self.slots.iter_mut().zip(restarting) {
+        let restarting: Vec<_> = self.slots.iter().map(Slot::restarts_on_reset).collect();
+        for (slot, &restarts) in self.slots.iter_mut().zip(&restarting) {
             if restarts {
-                slot.start(self.clock, now, &mut self.journal);
+                slot.stop(false, now, &mut self.journal);
             } else {
                 slot.call(Callback::Reset, now, &mut self.journal);
             }
+        }
+        self.via.reset();
+        self.rewire();
+        for (slot, _) in self.slots.iter_mut().zip(restarting).filter(|(_, restarts)| *restarts) {
+            slot.start(self.clock, now, &mut self.journal);
         }
         self.rewire();
     }

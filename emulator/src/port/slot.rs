@@ -46,7 +46,9 @@ impl Slot {
     /// Starts an instance, or reports why the machine must go without.
     pub fn start(&mut self, clock: Clock, now: Moment, journal: &mut Journal) {
         if let Err(cause) = self.try_start(clock, now, journal) {
-            self.log(Level::Error, now, journal, format_args!("{cause:#}"));
+            let file = self.plan.source.path().filter(|_| self.plan.id != self.plan.spec.target);
+            let file = file.map(|path| format!(" ({})", path.display())).unwrap_or_default();
+            self.log(Level::Error, now, journal, format_args!("{cause:#}{file}"));
         }
     }
 
@@ -67,6 +69,13 @@ impl Slot {
         });
         self.pass_on_messages(now, journal);
         started
+    }
+
+    /// Version 1 has no reset call. Its init comes again, even where that failed the last time.
+    pub fn restarts_on_reset(&self) -> bool {
+        let is_version_1 =
+            self.plan.loaded.as_ref().is_ok_and(|loaded| loaded.module.description().is_version_1);
+        is_version_1 || matches!(self.running, Running::Polled(_))
     }
 
     /// Ends the instance, if there is one.

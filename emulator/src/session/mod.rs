@@ -9,6 +9,7 @@ mod file_kind;
 mod kernal;
 pub mod keymap;
 mod launcher;
+mod overwrite;
 mod program;
 mod reload;
 mod rom;
@@ -86,6 +87,7 @@ impl Session {
 
     /// The same with these peripherals in place of `config`'s.
     pub fn with_plans(config: Config, plans: Vec<Plan>) -> Result<Self> {
+        overwrite::check(&config, &plans)?;
         let rom = Rom::load(&config.rom)?;
         let launcher = Launcher::new(&config, rom.kind)?;
         let mut machine = Machine::new(machine_config(&config, rom, !plans.is_empty())?);

@@ -1,0 +1,67 @@
+//! Keeps a slip on the command line from writing over one of the run's own files.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+use super::config::{Config, RomChoice};
+use crate::plugin::Plan;
+use crate::plugin::description::Kind;
+
+/// A file that the run uses, with the flag or option that named it.
+struct Use {
+    named_by: String,
+    path: PathBuf,
+    is_replaced: bool,
+}
+
+/// Refuses a run in which a file that is written afresh has another use too.
+pub fn check(config: &Config, plans: &[Plan]) -> Result<()> {
+    let uses = uses(config, plans);
+    for (index, output) in uses.iter().enumerate().filter(|(_, output)| output.is_replaced) {
+        let mut others = uses.iter().enumerate().filter(|(other, _)| *other != index);
+        if let Some((_, other)) = others.find(|(_, other)| other.path == output.path) {
+            let (output, other, path) = (&output.named_by, &other.named_by, output.path.display());
+            bail!("{output} would write over {path}, which {other} also names; give it a file of its own");
+        }
+    }
+    Ok(())
+}
+
+fn uses(config: &Config, plans: &[Plan]) -> Vec<Use> {
+    let mut uses = Vec::new();
+    let mut add = |named_by: &str, path: Option<&Path>, is_replaced| {
+        uses.extend(path.and_then(real_file).map(|path| Use {
+            named_by: named_by.to_owned(),
+            path,
+            is_replaced,
+        }));
+    };
+    add("-vcd", config.vcd.as_deref(), true);
+    add("-screenshot", config.screenshot.as_deref(), true);
+    add("-rom", if let RomChoice::File(path) = &config.rom { Some(path) } else { None }, false);
+    add("-prg", config.prg.as_ref().map(|prg| &*prg.path), false);
+    add("-bas", config.bas.as_deref(), false);
+    add("-labels", config.labels.as_deref(), false);
+    add("-nvram", config.nvram.as_deref(), false);
+    add("-sdcard", config.sdcard.as_deref(), false);
+    for plan in plans {
+        add("-user-peripheral", plan.source.path(), false);
+        let Ok(loaded) = &plan.loaded else { continue };
+        for option in loaded.module.description().options.iter().filter(|option| option.kind == Kind::Path) {
+            let path = loaded.settings.value(&option.name).map(Path::new);
+            add(&format!("{}'s {}=", plan.id, option.name), path, option.is_hosts && option.name == "out");
+        }
+    }
+    uses
+}
+
+/// One spelling for a file, whether it exists yet or not. Devices such as `/dev/null` may be shared.
+fn real_file(path: &Path) -> Option<PathBuf> {
+    match path.canonicalize() {
+        Ok(real) => real.is_file().then_some(real),
+        Err(_) => {
+            Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?))
+        }
+    }
+}
