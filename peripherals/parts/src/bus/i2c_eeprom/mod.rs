@@ -1,7 +1,7 @@
 //! A Microchip 24LC01B to 24LC512 EEPROM on I2C, at 5 V and up to 400 kHz.
 //!
 //! ```text
-//! x16port -user-peripheral i2c-eeprom,image=eeprom.bin -prg roms/examples/i2c-eeprom.prg -run
+//! x16port -user-peripheral i2c-eeprom,image=eeprom.bin -prg roms/examples/i2c_eeprom.prg -run
 //! ```
 //!
 //! This file turns edges into bytes and checks their timing; [`chip`] gives the bytes their meaning.

@@ -11,16 +11,21 @@ pub mod vcd;
 
 use std::fs::{self, File};
 
-use user_port_api::{Description, Error, Line, Opt, Peripheral, Pin, Port, Setup};
+use user_port_api::{Description, Error, Line, NEVER, Opt, Peripheral, Pin, Port, Setup};
 
 use self::map::Route;
 use self::vcd::{Level, Reader};
 use super::rules::{MILLISECOND, Nanos, Rules};
 
-/// One pin for each line and in the lines' order, so that a line's mask is also its pin's.
+const TRIGGER: u32 = 1 << Line::COUNT;
+
+/// One pin for each line and in the lines' order, so that a line's mask is also its pin's, and then the trigger.
 macro_rules! pins {
     ($($name:literal $line:ident)*) => {
-        &[$(Pin::tristate($name, concat!("Follows the signal that is mapped to ", stringify!($line))).on(Line::$line)),*]
+        &[
+            $(Pin::tristate($name, concat!("Follows the signal that is mapped to ", stringify!($line))).on(Line::$line),)*
+            Pin::input("trigger", "Wired, its first fall starts the file, in place of power-on"),
+        ]
     };
 }
 
@@ -32,8 +37,9 @@ pub struct Replay {
     rules: Rules,
     strength: Strength,
     ending: Ending,
-    /// When the file's time 0 is. Until then the lines hold their first levels.
     delay: u64,
+    /// When the file's time 0 is, or [`NEVER`] before the trigger. Until then the lines hold their first levels.
+    origin: u64,
     length: u64,
     /// What the lines show now.
     shown: Levels,
@@ -85,8 +91,12 @@ impl Peripheral for Replay {
                 &["push-pull", "open-drain", "weak"],
             )
             .default("push-pull"),
-            Opt::number("delay-ms", "How long after power-on the file's time 0 comes", 0.0..=1e9)
-                .default("0"),
+            Opt::number(
+                "delay-ms",
+                "How long after power-on or the trigger the file's time 0 comes",
+                0.0..=1e9,
+            )
+            .default("0"),
             Opt::choice(
                 "end",
                 "At the file's last time: hold the levels, release the lines or stop the run",
@@ -101,7 +111,11 @@ impl Peripheral for Replay {
     }
 
     fn event(&mut self, port: &mut Port) {
-        if port.is_start() || port.is_wake() {
+        let is_triggered = self.origin == NEVER && port.fell(TRIGGER);
+        if is_triggered {
+            self.origin = port.now().saturating_add(self.delay);
+        }
+        if port.is_start() || port.is_wake() || is_triggered {
             self.play(port);
         }
         self.watch_for_a_fight(port);
@@ -129,6 +143,7 @@ impl Replay {
         let reader = Reader::new(File::open(&path)?)?;
         let routes = map::routes(setup.text("map"), reader.signals())?;
         let length = Reader::new(File::open(&path)?)?.read_to_end()?;
+        let delay = (setup.get::<f64>("delay-ms")? * MILLISECOND as f64).round() as u64;
         Ok(Self {
             path,
             reader,
@@ -144,7 +159,8 @@ impl Replay {
                 Some("stop") => Ending::Stop,
                 _ => Ending::Hold,
             },
-            delay: (setup.get::<f64>("delay-ms")? * MILLISECOND as f64).round() as u64,
+            delay,
+            origin: if setup.is_wired(TRIGGER) { NEVER } else { delay },
             length,
             shown: Levels::default(),
             coming: Levels::default(),
@@ -156,7 +172,7 @@ impl Replay {
 
     /// The time in the file.
     fn position(&self, port: &Port) -> u64 {
-        port.now().saturating_sub(self.delay)
+        port.now().saturating_sub(self.origin)
     }
 
     fn play(&mut self, port: &mut Port) {
@@ -166,9 +182,9 @@ impl Replay {
             self.read_ahead(port);
         }
         self.show(port, levels);
-        let end = self.delay.saturating_add(self.length);
+        let end = self.origin.saturating_add(self.length);
         match (self.due, self.ending) {
-            (Some(due), _) => port.wake_at(self.delay.saturating_add(due)),
+            (Some(due), _) => port.wake_at(self.origin.saturating_add(due)),
             (None, Ending::Hold) => {}
             (None, _) if port.now() < end => port.wake_at(end),
             (None, Ending::Release) => self.show(port, Levels::default()),

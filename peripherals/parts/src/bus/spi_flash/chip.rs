@@ -11,6 +11,10 @@ use super::status::{BUSY, Status, WEL};
 use crate::bus::image::{ERASED, Image};
 use crate::bus::rules::{MICROSECOND, Minimum, Nanos, Rules};
 
+const F_R: Minimum = Minimum::new("fR", "CLK's period in Read Data", 20);
+const F_C: Minimum = Minimum::new("fC", "CLK's period", 7);
+const T_SHSL1: Minimum = Minimum::new("tSHSL1", "/CS's high time", 10);
+const T_SHSL2: Minimum = Minimum::new("tSHSL2", "/CS's high time after a write", 50);
 const T_DP: Minimum = Minimum::new("tDP", "the wait after Power-down", 3 * MICROSECOND);
 const T_RES1: Minimum = Minimum::new("tRES1", "the wait after Release Power-down", 3 * MICROSECOND);
 const T_RES2: Minimum = Minimum::new("tRES2", "the wait after Release Power-down with its ID", 1_800);
@@ -31,7 +35,7 @@ pub struct Chip {
     /// The last instruction, since two of them act only on the one that follows.
     previous: Action,
     busy: Option<Busy>,
-    /// A wait that must pass before the next instruction, and when it began.
+    /// How long /CS must stay high, and when it rose.
     recovery: Option<(&'static Minimum, u64)>,
     transfer: Transfer,
     /// A page program's bytes by their place in the page, or a status write's in order.
@@ -93,6 +97,20 @@ impl Chip {
         }
     }
 
+    /// /CS has fallen.
+    pub fn select(&mut self, port: &mut Port, rules: &mut Rules) {
+        if let Some((wait, since)) = self.recovery.take() {
+            rules.check(port, wait, Some(since));
+        }
+    }
+
+    pub fn least_period(&self) -> &'static Minimum {
+        match self.transfer {
+            Transfer::Running(command) if matches!(command.instruction.action, Action::Read) => &F_R,
+            _ => &F_C,
+        }
+    }
+
     /// A whole byte has come in.
     pub fn take(&mut self, port: &mut Port, rules: &mut Rules, byte: u8) {
         match &mut self.transfer {
@@ -104,7 +122,7 @@ impl Chip {
                         command.address = (command.address << 8 | usize::from(byte)) % self.model.size();
                     }
                     (None, _) => {}
-                    (Some(_), Action::Read) => self.bytes_read += 1,
+                    (Some(_), Action::Read | Action::FastRead) => self.bytes_read += 1,
                     (Some(index), _) => self.buffer[(command.address + index) % PAGE] = byte,
                 }
                 command.length += 1;
@@ -118,7 +136,9 @@ impl Chip {
         let index = command.data_length()?;
         match command.instruction.action {
             Action::ReadStatus(register) => Some(self.status_register(register, now)),
-            Action::Read => Some(self.image.bytes()[(command.address + index) % self.model.size()]),
+            Action::Read | Action::FastRead => {
+                Some(self.image.bytes()[(command.address + index) % self.model.size()])
+            }
             Action::JedecId => self.model.jedec_id().get(index).copied(),
             Action::ManufacturerId => {
                 Some(self.model.manufacturer_and_device_id()[(command.address + index) % 2])
@@ -131,6 +151,7 @@ impl Chip {
 
     /// /CS has risen, `stray_bits` into a byte.
     pub fn end(&mut self, port: &mut Port, rules: &mut Rules, stray_bits: u8) {
+        self.recovery = Some((&T_SHSL1, port.now()));
         match mem::take(&mut self.transfer) {
             Transfer::Idle => {
                 let text = format_args!("/CS rose after {stray_bits} of an instruction's 8 clocks");
@@ -167,9 +188,6 @@ impl Chip {
 /// The instructions.
 impl Chip {
     fn begin(&mut self, port: &mut Port, rules: &mut Rules, code: u8) -> Transfer {
-        if let Some((wait, since)) = self.recovery.take() {
-            rules.check(port, wait, Some(since));
-        }
         let Some(instruction) = Instruction::decode(code) else {
             let hint = "it reads MOSI as CLK rises, high bit first";
             let text = format_args!("a {} has no instruction ${code:02X}; {hint}", self.model.name);
@@ -177,7 +195,8 @@ impl Chip {
             return Transfer::Ignored;
         };
         match (instruction.action, self.busy_at(port.now())) {
-            (Action::Nothing, _) => {}
+            // A driver that starts up cannot tell a sleeping chip from a busy one, and has to try waking it.
+            (Action::Nothing, _) | (Action::ReleasePowerDown, Some(_)) => {}
             (Action::NotModelled, _) => {
                 rules.breach(
                     port,
@@ -326,6 +345,7 @@ impl Chip {
     fn start_work(&mut self, now: u64, work: Work) {
         let until = now.saturating_add(if self.is_typical { work.typical } else { work.max });
         self.busy = Some(Busy { work, since: now, until });
+        self.recovery = Some((&T_SHSL2, now));
         self.is_write_enabled = false;
     }
 

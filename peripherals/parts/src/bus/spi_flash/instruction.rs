@@ -15,6 +15,7 @@ pub enum Action {
     ReadStatus(usize),
     WriteStatus(usize),
     Read,
+    FastRead,
     Program,
     /// With the size of what it erases.
     Erase(usize, Work),
@@ -53,7 +54,7 @@ impl Instruction {
             0x31 => ("Write Status Register-2", WriteStatus(1), 0),
             0x11 => ("Write Status Register-3", WriteStatus(2), 0),
             0x03 => ("Read Data", Read, ADDRESS_BYTES),
-            0x0B => ("Fast Read", Read, ADDRESS_BYTES + 1),
+            0x0B => ("Fast Read", FastRead, ADDRESS_BYTES + 1),
             0x02 => ("Page Program", Program, ADDRESS_BYTES),
             0x20 => ("Sector Erase", Erase(SECTOR, T_SE), ADDRESS_BYTES),
             0x52 => ("32 KiB Block Erase", Erase(HALF_BLOCK, T_BE1), ADDRESS_BYTES),

@@ -1,7 +1,7 @@
 //! A Winbond W25Q16JV, W25Q32JV, W25Q64JV or W25Q128JV NOR flash (the -IQ parts) on SPI, in mode 0 or 3.
 //!
 //! ```text
-//! x16port -user-peripheral spi-flash,image=flash.bin -prg roms/examples/spi-flash.prg -run
+//! x16port -user-peripheral spi-flash,image=flash.bin -prg roms/examples/spi_flash.prg -run
 //! ```
 //!
 //! This file turns edges into bytes and checks their timing; [`chip`] carries out the instructions.
@@ -26,10 +26,8 @@ const MISO: u32 = 1 << 3;
 const T_SLCH: Minimum = Minimum::new("tSLCH", "the time from /CS falling to CLK rising", 3);
 const T_CHSL: Minimum = Minimum::new("tCHSL", "the time from CLK rising to /CS falling", 3);
 const T_CHSH: Minimum = Minimum::new("tCHSH", "the time from CLK rising to /CS rising", 3);
-const T_SHSL: Minimum = Minimum::new("tSHSL", "the time for which /CS was high", 50);
 const T_DVCH: Minimum = Minimum::new("tDVCH", "MOSI's setup time before CLK rose", 1);
 const T_CHDX: Minimum = Minimum::new("tCHDX", "MOSI's hold time after CLK rose", 2);
-const F_R: Minimum = Minimum::new("fR", "CLK's period", 20);
 
 /// The `spi-flash` part.
 pub struct SpiFlash {
@@ -37,7 +35,6 @@ pub struct SpiFlash {
     rules: Rules,
     /// There while /CS is low.
     frame: Option<Frame>,
-    deselected_at: Option<u64>,
     clk_rose_at: Option<u64>,
     mosi_changed_at: Option<u64>,
     sampled_at: Option<u64>,
@@ -75,7 +72,6 @@ impl Peripheral for SpiFlash {
             chip: Chip::new(model, image, setup.text("timing") == Some("typical")),
             rules: Rules::default(),
             frame: None,
-            deselected_at: None,
             clk_rose_at: None,
             mosi_changed_at: None,
             sampled_at: None,
@@ -122,7 +118,7 @@ impl Peripheral for SpiFlash {
 impl SpiFlash {
     fn select(&mut self, port: &mut Port) {
         self.rules.excused = false;
-        self.rules.check(port, &T_SHSL, self.deselected_at);
+        self.chip.select(port, &mut self.rules);
         self.rules.check(port, &T_CHSL, self.clk_rose_at);
         self.frame =
             Some(Frame { selected_at: port.now(), is_clocked: false, bits: 0, incoming: 0, outgoing: None });
@@ -134,14 +130,13 @@ impl SpiFlash {
         if let Some(frame) = self.frame.take().filter(|frame| frame.is_clocked) {
             self.rules.check(port, &T_CHSH, self.clk_rose_at);
             self.chip.end(port, &mut self.rules, frame.bits);
-            self.deselected_at = Some(port.now());
         }
     }
 
     fn shift_in(&mut self, port: &mut Port) {
         let Some(frame) = &mut self.frame else { return };
         if frame.is_clocked {
-            self.rules.check(port, &F_R, self.clk_rose_at);
+            self.rules.check(port, self.chip.least_period(), self.clk_rose_at);
         } else {
             self.rules.check(port, &T_SLCH, Some(frame.selected_at));
         }
