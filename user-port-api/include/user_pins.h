@@ -3,6 +3,10 @@
  *
  * A peripheral is a shared library that exports x16_user_port_init. Version 1 is the ABI of x16emu's user-port
  * patch. Version 2 adds named pins, options and events; a library opts in with X16_DESCRIBE.
+ * A version 2 source also builds, unchanged, to a WebAssembly module:
+ *
+ *   clang --target=wasm32-wasi -mexec-model=reactor -O2 part.c -o part.wasm
+ *
  * x16port's docs/abi.md is the reference.
  */
 #ifndef X16_USER_PINS_H
@@ -120,7 +124,8 @@ X16_EXPORT int x16_user_port_init(user_port_init_args_t *args, user_port_t *port
     X16_EXPORT uint32_t x16_user_port_max_version(void);                                \
     X16_EXPORT const char *x16_user_port_describe(void);                                \
     uint32_t x16_user_port_max_version(void) { return X16_USER_PORT_API_VERSION_2; }    \
-    const char *x16_user_port_describe(void) { return #__VA_ARGS__; }
+    const char *x16_user_port_describe(void) { return #__VA_ARGS__; }                   \
+    X16_WASM_EXPORTS
 
 /* Why `event` was called: bits of x16_event_t.causes. */
 #define X16_CAUSE_START 1u  /* the first call after init */
@@ -262,5 +267,88 @@ static inline void x16_drive(x16_answer_t *answer, uint32_t pins, bool high) {
 }
 
 static inline void x16_release(x16_answer_t *answer, uint32_t pins) { answer->drive &= ~pins; }
+
+/* ---- WebAssembly ----------------------------------------------------------------------------------------
+ *
+ * A peripheral uses none of this itself. A host cannot follow a module's function pointers, so X16_DESCRIBE puts
+ * the structs above on top of flat imports and exports. docs/webassembly.md lists those.
+ */
+#ifndef __wasm__
+#define X16_WASM_EXPORTS
+#else
+
+#define X16_WASM_IMPORT(name) X16_EXTERN __attribute__((import_module("x16"), import_name(#name)))
+X16_WASM_IMPORT(options) void x16_import_options(char *buffer, uint32_t room);
+X16_WASM_IMPORT(set_error) void x16_import_set_error(const char *message);
+X16_WASM_IMPORT(log) void x16_import_log(uint32_t level, const char *text);
+X16_WASM_IMPORT(set_state) void x16_import_set_state(const char *key, const char *value);
+X16_WASM_IMPORT(receive) int32_t x16_import_receive(void);
+X16_WASM_IMPORT(send) int32_t x16_import_send(uint32_t byte);
+X16_WASM_IMPORT(line_format) void x16_import_line_format(x16_line_format_t *format);
+
+/* wasi-libc's, if stdio is in use. A module never exits, so nothing else would flush its files. */
+X16_EXTERN __attribute__((weak)) void __stdio_exit(void);
+
+typedef struct x16_wasm_t {
+    x16_event_t event;
+    x16_answer_t answer;
+    x16_device_t device;
+    char options[16384];
+} x16_wasm_t;
+
+static inline void x16_wasm_log(const x16_host_t *host, uint32_t level, const char *text) {
+    (void)host, x16_import_log(level, text);
+}
+static inline void x16_wasm_set_state(const x16_host_t *host, const char *key, const char *value) {
+    (void)host, x16_import_set_state(key, value);
+}
+static inline int32_t x16_wasm_receive(const x16_host_t *host) { return (void)host, x16_import_receive(); }
+static inline int32_t x16_wasm_send(const x16_host_t *host, uint32_t byte) {
+    return (void)host, x16_import_send(byte);
+}
+static inline void x16_wasm_line_format(const x16_host_t *host, x16_line_format_t *format) {
+    (void)host, x16_import_line_format(format);
+}
+
+static inline int x16_wasm_start(x16_wasm_t *self, user_port_init_t start, uint32_t wired, uint32_t cpu_hz) {
+    static const x16_host_t host = {
+        sizeof host, x16_wasm_log, x16_wasm_set_state, x16_wasm_receive, x16_wasm_send, x16_wasm_line_format};
+    x16_init_t init = {{X16_USER_PORT_API_VERSION_2, x16_import_set_error},
+                       sizeof init, sizeof self->device, wired, cpu_hz, &host, self->options};
+    int result;
+    x16_import_options(self->options, sizeof self->options);
+    result = start(&init.v1, &self->device.v1);
+    if (result < 0 || self->device.v1.api_version == X16_USER_PORT_API_VERSION_2) return result;
+    x16_import_set_error("a WebAssembly module must answer with ABI version 2; use x16_attach");
+    return -1;
+}
+
+static inline void x16_wasm_call(x16_wasm_t *self, x16_callback_t callback) {
+    if (callback) callback(&self->event, &self->answer, self->device.v1.userdata);
+}
+
+static inline void x16_wasm_cleanup(x16_wasm_t *self, bool is_poweroff) {
+    if (self->device.v1.cleanup) self->device.v1.cleanup(is_poweroff, self->device.v1.userdata);
+    if (__stdio_exit) __stdio_exit();
+}
+
+#define X16_WASM_EXPORT(type, name, parameters)                                         \
+    X16_EXTERN __attribute__((export_name("x16_" #name))) type x16_export_##name parameters; \
+    type x16_export_##name parameters
+
+#define X16_WASM_EXPORTS                                                                                    \
+    static x16_wasm_t x16_wasm;                                                                             \
+    X16_WASM_EXPORT(const char *, describe, (void)) { return x16_user_port_describe(); }                    \
+    X16_WASM_EXPORT(void *, exchange, (void)) { return &x16_wasm; }                                         \
+    X16_WASM_EXPORT(int, start, (uint32_t wired, uint32_t cpu_hz)) {                                        \
+        return x16_wasm_start(&x16_wasm, x16_user_port_init, wired, cpu_hz);                                \
+    }                                                                                                       \
+    X16_WASM_EXPORT(void, event, (void)) { x16_wasm_call(&x16_wasm, x16_wasm.device.event); }               \
+    X16_WASM_EXPORT(void, reset, (void)) { x16_wasm_call(&x16_wasm, x16_wasm.device.reset); }               \
+    X16_WASM_EXPORT(void, report, (void)) { x16_wasm_call(&x16_wasm, x16_wasm.device.report); }             \
+    X16_WASM_EXPORT(void, finish, (void)) { x16_wasm_call(&x16_wasm, x16_wasm.device.finish); }             \
+    X16_WASM_EXPORT(void, cleanup, (int is_poweroff)) { x16_wasm_cleanup(&x16_wasm, is_poweroff); }
+
+#endif /* __wasm__ */
 
 #endif

@@ -10,6 +10,7 @@ use walkdir::WalkDir;
 
 use super::Spec;
 use super::spec::same_key;
+use super::wasm;
 use crate::suggest;
 
 const PATH_VARIABLE: &str = "X16PORT_PERIPHERAL_PATH";
@@ -100,27 +101,31 @@ impl Catalog {
 /// `flash` for `libflash.so`.
 pub fn name_of(path: &Path) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    stem.strip_prefix(DLL_PREFIX).filter(|rest| !rest.is_empty()).unwrap_or(&stem).to_owned()
+    let bare = stem.strip_prefix(DLL_PREFIX).filter(|rest| !rest.is_empty() && !wasm::has_suffix(path));
+    bare.unwrap_or(&stem).to_owned()
 }
 
-/// Adds the platform's suffix, and its prefix too, where only that names a file.
+/// Adds a module's suffix, or the platform's suffix and prefix, where only that names a file.
 fn complete(path: PathBuf) -> PathBuf {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let spellings =
-        [name.to_string(), format!("{name}{DLL_SUFFIX}"), format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")];
+    let spellings = [
+        name.to_string(),
+        format!("{name}.wasm"),
+        format!("{name}{DLL_SUFFIX}"),
+        format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"),
+    ];
     spellings.into_iter().map(|name| path.with_file_name(name)).find(|path| path.is_file()).unwrap_or(path)
 }
 
-/// Nearest first, then by name, so that the choice does not depend on the file system.
+/// Nearest first, then modules before libraries, then by name, so that the choice does not depend on the file system.
 fn peripheral_files(folder: &Path) -> Vec<PathBuf> {
     let entries = WalkDir::new(folder).max_depth(MAX_DEPTH).into_iter().filter_map(Result::ok);
     let is_peripheral = |path: &PathBuf| {
         let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case(DLL_EXTENSION))
-            && !is_hidden
-            && path.is_file()
+        let is_library = path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case(DLL_EXTENSION));
+        (is_library || wasm::has_suffix(path)) && !is_hidden && path.is_file()
     };
     let mut files: Vec<_> = entries.map(|entry| entry.into_path()).filter(is_peripheral).collect();
-    files.sort_by_cached_key(|path| (path.components().count(), path.clone()));
+    files.sort_by_cached_key(|path| (path.components().count(), !wasm::has_suffix(path), path.clone()));
     files
 }

@@ -1,11 +1,13 @@
 //! A peripheral's account of itself, parsed from the JSON that crosses the ABI.
 
+use std::str::FromStr;
+
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 use user_port_api::Line;
 
-use super::spec::same_key;
+use super::spec::{Spec, same_key};
 use crate::suggest;
 
 /// The longest description that is read.
@@ -103,9 +105,15 @@ pub enum Kind {
 impl Description {
     /// Parses and checks a description, and adds the options that the host handles.
     pub fn parse(json: &str) -> Result<Self> {
+        Self::parse_with(json, Vec::new())
+    }
+
+    /// The same, with more host options: those of one kind of code.
+    pub(super) fn parse_with(json: &str, loader_options: Vec<Opt>) -> Result<Self> {
         ensure!(json.len() <= MAX_JSON_BYTES, "its description is longer than {MAX_JSON_BYTES} bytes");
         let parse = || -> Result<Self> {
             let mut description: Self = serde_json::from_str(json)?;
+            description.options.extend(loader_options);
             description.add_host_options();
             description.check()?;
             Ok(description)
@@ -149,6 +157,14 @@ impl Description {
         ensure!(self.pins.len() <= MAX_PINS, "it has {} pins; the most is {MAX_PINS}", self.pins.len());
         ensure!(self.options.len() <= MAX_OPTIONS, "it has more than {MAX_OPTIONS} options");
         check_name(&self.name)?;
+        // These are printed, and an escape sequence would be an order to the user's terminal.
+        let of_options = self.options.iter().flat_map(|option| {
+            [option.help.clone(), option.kind.to_string(), option.default_text().unwrap_or_default()]
+        });
+        let mut texts =
+            self.pins.iter().map(|pin| pin.help.clone()).chain(of_options).chain([self.about.clone()]);
+        let is_order = |character: char| character.is_control() && !character.is_ascii_whitespace();
+        ensure!(!texts.any(|text| text.contains(is_order)), "its text holds a control character");
         for (index, key) in self.keys().enumerate() {
             check_name(key)?;
             let is_taken = self.keys().take(index).chain([BENCH_KEY]).any(|other| same_key(other, key));
@@ -211,6 +227,18 @@ impl Opt {
             required: false,
             is_hosts: true,
         }
+    }
+
+    /// The same option with a default.
+    pub fn or(self, default: impl Into<Value>) -> Self {
+        Self { default: Some(default.into()), ..self }
+    }
+
+    /// Its value for a loader, which needs it before the options can be checked. That check refuses a bad value,
+    /// so here the default stands in for one.
+    pub(super) fn early_value<T: FromStr + Default>(&self, spec: &Spec) -> T {
+        let given = spec.option(&self.name).and_then(|text| self.kind.canonical(text).ok());
+        given.or(self.default_text()).and_then(|text| text.parse().ok()).unwrap_or_default()
     }
 
     /// The default, as a user would write it.

@@ -1,8 +1,9 @@
 //! Chooses the loader for each kind of code.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::native::NativeModule;
+use super::wasm::{self, WasmModule};
 use super::{Catalog, Module, Source, Spec};
 
 /// How peripherals are found and loaded.
@@ -19,13 +20,25 @@ pub struct Loader {
 impl Loader {
     /// The code that `spec` means. An error is the user's mistake; none of the code has run.
     pub fn find(&self, spec: &Spec) -> Result<Source> {
-        self.catalog.find(spec)
+        let source = self.catalog.find(spec)?;
+        match &source {
+            Source::File(path) if self.sandbox && path.exists() && !wasm::has_magic(path) => bail!(
+                "-sandbox refuses {}, which is neither bundled nor WebAssembly; use a .wasm build of it, or drop -sandbox if you trust it",
+                path.display()
+            ),
+            _ => Ok(source),
+        }
     }
 
     /// Loads code, and gets its description. `is_repeat` says that the same file is loaded already.
-    pub fn load(&self, source: &Source, _spec: &Spec, is_repeat: bool) -> Result<Box<dyn Module>> {
+    pub fn load(&self, source: &Source, spec: &Spec, is_repeat: bool) -> Result<Box<dyn Module>> {
         Ok(match source {
             Source::Bundled(entry) => Box::new(NativeModule::bundled(entry)?),
+            // The file may have changed since it was found, so in the sandbox its kind is not asked again.
+            // Outside it, a file that is called a module never runs as a library.
+            Source::File(path) if self.sandbox || wasm::has_suffix(path) || wasm::has_magic(path) => {
+                Box::new(WasmModule::load(path, spec)?)
+            }
             Source::File(path) if self.files_may_change => Box::new(NativeModule::load_copy(path)?),
             Source::File(path) => match NativeModule::load(path)? {
                 // Version 1 libraries keep their state in globals, which two instances must not share.

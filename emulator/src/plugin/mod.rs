@@ -14,6 +14,7 @@ mod services;
 mod settings;
 mod spec;
 mod value;
+mod wasm;
 
 use std::sync::Arc;
 
@@ -79,4 +80,14 @@ pub enum Callback {
     Report,
     /// The run is over.
     Finish,
+}
+
+impl Callback {
+    /// All of them, in order.
+    pub const ALL: [Self; 4] = [Self::Event, Self::Reset, Self::Report, Self::Finish];
+
+    /// Its name in the ABI.
+    pub fn name(self) -> &'static str {
+        ["event", "reset", "report", "finish"][self as usize]
+    }
 }

@@ -49,6 +49,12 @@ struct Log {
     left_out: u64,
 }
 
+/// A peripheral's text, made fit to print: one line of bounded length, with no control characters.
+pub(super) fn one_line(text: &str) -> String {
+    let printable = |character: char| if character.is_control() { ' ' } else { character };
+    text.trim_end().chars().take(MAX_MESSAGE_CHARS).map(printable).collect()
+}
+
 /// The instance's side.
 impl Services {
     /// Logs at one of the ABI's levels.
@@ -67,11 +73,7 @@ impl Services {
             log.left_out += 1;
             return;
         }
-        let printable = |character: char| if character.is_control() { ' ' } else { character };
-        log.waiting.push(Message {
-            level,
-            text: text.trim_end().chars().take(MAX_MESSAGE_CHARS).map(printable).collect(),
-        });
+        log.waiting.push(Message { level, text: one_line(text) });
         if *count == limit {
             let text = format!("that makes {limit} such messages; the rest are only counted");
             log.waiting.push(Message { level: Level::Info, text });

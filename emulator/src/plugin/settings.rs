@@ -83,8 +83,7 @@ impl Settings {
 
     /// The values as the ABI passes them: `key=value\0key=value\0\0`.
     pub fn packed_values(&self) -> Vec<u8> {
-        let pairs = self.values.iter().flat_map(|(key, value)| format!("{key}={value}\0").into_bytes());
-        pairs.chain([0]).collect()
+        pack(&self.values)
     }
 
     fn stream_config(&self) -> stream::Config {
@@ -96,6 +95,11 @@ impl Settings {
             link: path("link"),
         }
     }
+}
+
+/// Keys and values as the ABI passes them.
+pub(super) fn pack(values: &[(String, String)]) -> Vec<u8> {
+    values.iter().flat_map(|(key, value)| format!("{key}={value}\0").into_bytes()).chain([0]).collect()
 }
 
 fn check_keys(description: &Description, spec: &Spec) -> Result<(), BadOption> {
