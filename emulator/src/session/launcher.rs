@@ -52,7 +52,12 @@ impl Launcher {
         // With no BASIC prompt to return to, the only use of a reset is to start the program again.
         self.is_armed |= self.rom == RomKind::BuiltIn;
         match &mut self.kernal {
-            Some(kernal) => kernal.after_reset(machine),
+            Some(kernal) => {
+                kernal.after_reset(machine);
+                if self.is_armed {
+                    kernal.prepare(self.program.as_ref());
+                }
+            }
             None if self.rom == RomKind::BuiltIn => machine.set_trap(console::IDLE_TRAP, true),
             None => return self.launch(machine),
         }
@@ -72,9 +77,8 @@ impl Launcher {
         if !std::mem::take(&mut self.is_armed) {
             return false;
         }
-        if let Some(kernal) = &mut self.kernal {
-            kernal.launch(machine, self.program.as_ref(), self.run);
-        } else if let Some(program) = &self.program {
+        // BASIC has loaded its own.
+        if let Some(program) = self.program.as_ref().filter(|_| self.kernal.is_none()) {
             program.load(&mut machine.memory);
             match (program.entry().ok().filter(|_| self.run), &mut machine.io.console) {
                 (Some(entry), Some(console)) => console.start(entry),

@@ -148,7 +148,7 @@ impl Session {
     /// Types text at the KERNAL or the built-in console.
     pub fn type_text(&mut self, text: &str) {
         match &mut self.launcher.kernal {
-            Some(kernal) => kernal.type_text(text),
+            Some(kernal) => kernal.type_text(&self.machine, text),
             None => self.machine.io.typed.get_or_insert_default().extend(text.bytes()),
         }
     }

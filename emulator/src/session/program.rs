@@ -12,7 +12,7 @@ use crate::machine::{BANKED_RAM_START, IO_START, Memory, RAM_BANK_BYTES, ROM_STA
 /// Where a BASIC program begins.
 pub const BASIC_START: u16 = 0x0801;
 /// The RAM bank that the KERNAL leaves in view, in which a program for banked RAM begins.
-const FIRST_USER_BANK: usize = 1;
+pub const FIRST_USER_BANK: usize = 1;
 const MAX_FILE_BYTES: u64 = 2 << 20;
 const SYS_TOKEN: u8 = 0x9E;
 
