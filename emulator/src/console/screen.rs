@@ -3,7 +3,7 @@
 
 use super::font;
 use super::petscii::{
-    self, Charset, DELETE, ISO_OFF, ISO_ON, LOWER_CASE, RETURN, SHIFTED_RETURN, TAB, UPPER_CASE,
+    self, Charset, DELETE, ISO_OFF, ISO_ON, LOWER_CASE, RETURN, SHIFTED_RETURN, UPPER_CASE,
 };
 use crate::chips::vera::Vera;
 
@@ -11,7 +11,6 @@ const MAP_ADDRESS: usize = 0x1B000;
 const MAP_COLUMNS: u8 = 128;
 const MAP_ROWS: u8 = 64;
 const CELL_BYTES: usize = 2;
-const TAB_WIDTH: u8 = 8;
 
 /// In a PETSCII screen code.
 pub const REVERSED: u8 = 0x80;
@@ -82,7 +81,6 @@ impl Screen {
                 self.retreat();
                 self.put(b' ', vera);
             }
-            TAB => cursor.column = (cursor.column + 1).next_multiple_of(TAB_WIDTH).min(self.columns - 1),
             CURSOR_DOWN => self.move_down(vera),
             CURSOR_UP => cursor.row = cursor.row.saturating_sub(1),
             CURSOR_RIGHT => self.advance(vera),
