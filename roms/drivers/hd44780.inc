@@ -84,7 +84,9 @@ lcd_init:
     trb LCD_RW_PORT
     tsb LCD_RW_DDR
 .endif
-    wait_us LCD_CLOCK, 15000    ; in case the display has only just got its power
+    .repeat 3                   ; 15 ms, in case the display has only just got its power
+        wait_us LCD_CLOCK, 5000
+    .endrepeat
 
     ; Three of these reach the 8-bit bus from any state, even from the middle of a byte on the 4-bit bus.
     .repeat 3
