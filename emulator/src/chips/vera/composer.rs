@@ -38,6 +38,21 @@ const NO_SIGNAL: u32 = 0x00_00FF;
 const SAFE_COLUMNS: Range<usize> = 43..598;
 const SAFE_LINES: Range<usize> = 24..457;
 
+/// What the renderers made for one line.
+#[derive(Default)]
+pub struct Fetched {
+    pub layers: [LayerLine; 2],
+    pub sprites: SpriteLine,
+}
+
+/// A part of a line that the beam crosses with no register changing.
+pub struct Stretch<'a> {
+    pub line: usize,
+    pub columns: Range<usize>,
+    /// The place in the fetched line, in 128ths, which painting moves on.
+    pub source_x: &'a mut usize,
+}
+
 pub struct Composer([u8; 8]);
 
 impl Default for Composer {
@@ -75,37 +90,27 @@ impl Composer {
         self.0[VIDEO] & LAYER0_ENABLE << index != 0
     }
 
-    /// Makes one line of the picture from what was fetched for it.
-    pub fn paint(
-        &self,
-        line: usize,
-        layers: &[LayerLine; 2],
-        sprites: &SpriteLine,
-        palette: &Palette,
-        pixels: &mut [u32; WIDTH],
-    ) {
-        if self.0[VIDEO] & OUTPUT_MODE == OUTPUT_OFF {
-            return pixels.fill(NO_SIGNAL);
-        }
-        let columns = self.active_columns(line);
+    /// Colours a stretch of the line `pixels`.
+    pub fn paint(&self, stretch: Stretch, fetched: &Fetched, palette: &Palette, pixels: &mut [u32; WIDTH]) {
+        let Stretch { line, columns, source_x } = stretch;
+        let [start, stop] =
+            [HSTART, HSTOP].map(|edge| (usize::from(self.0[edge]) * 4).clamp(columns.start, columns.end));
+        let active = start..if self.active_lines().contains(&line) { stop.max(start) } else { start };
         let border = palette.colour(self.0[BORDER]);
-        pixels[..columns.start].fill(border);
-        pixels[columns.end..].fill(border);
-        if !columns.is_empty() {
-            self.scale(&self.stack(layers, sprites), palette, &mut pixels[columns]);
+        pixels[columns.start..active.start].fill(border);
+        pixels[active.end..columns.end].fill(border);
+        if !active.is_empty() {
+            self.scale(&self.stack(fetched), source_x, palette, &mut pixels[active]);
         }
-        if self.0[VIDEO] & OUTPUT_MODE == OUTPUT_NTSC {
-            self.televise(line, pixels);
+        match self.0[VIDEO] & OUTPUT_MODE {
+            OUTPUT_OFF => pixels[columns].fill(NO_SIGNAL),
+            OUTPUT_NTSC => self.televise(line, columns, pixels),
+            _ => {}
         }
-    }
-
-    fn active_columns(&self, line: usize) -> Range<usize> {
-        let [start, stop] = [HSTART, HSTOP].map(|edge| WIDTH.min(usize::from(self.0[edge]) * 4));
-        if self.active_lines().contains(&line) { start..stop.max(start) } else { 0..0 }
     }
 
     /// The frontmost colour index that is not 0, for each source pixel.
-    fn stack(&self, layers: &[LayerLine; 2], sprites: &SpriteLine) -> [u8; WIDTH] {
+    fn stack(&self, Fetched { layers, sprites }: &Fetched) -> [u8; WIDTH] {
         let mut stack = [0; WIDTH];
         for depth in 0..3 {
             if self.0[VIDEO] & SPRITES_ENABLE != 0 {
@@ -118,21 +123,24 @@ impl Composer {
         stack
     }
 
-    fn scale(&self, source: &[u8; WIDTH], palette: &Palette, pixels: &mut [u32]) {
-        let scale = usize::from(self.0[HSCALE]);
-        if scale == SCALE_ONE {
-            for (pixel, &index) in pixels.iter_mut().zip(source) {
-                *pixel = palette.colour(index);
+    fn scale(&self, source: &[u8; WIDTH], source_x: &mut usize, palette: &Palette, pixels: &mut [u32]) {
+        let (scale, start) = (usize::from(self.0[HSCALE]), *source_x);
+        *source_x += pixels.len() * scale;
+        match source.get(start / SCALE_ONE..*source_x / SCALE_ONE) {
+            Some(source) if scale == SCALE_ONE => {
+                pixels.iter_mut().zip(source).for_each(|(pixel, &index)| *pixel = palette.colour(index));
             }
-        } else {
-            for (x, pixel) in pixels.iter_mut().enumerate() {
-                *pixel = palette.colour(source.get(x * scale / SCALE_ONE).copied().unwrap_or(0));
+            _ => {
+                for (x, pixel) in pixels.iter_mut().enumerate() {
+                    *pixel =
+                        palette.colour(source.get((start + x * scale) / SCALE_ONE).copied().unwrap_or(0));
+                }
             }
         }
     }
 
-    fn televise(&self, line: usize, pixels: &mut [u32; WIDTH]) {
-        for (x, pixel) in pixels.iter_mut().enumerate() {
+    fn televise(&self, line: usize, columns: Range<usize>, pixels: &mut [u32; WIDTH]) {
+        for (x, pixel) in columns.clone().zip(&mut pixels[columns]) {
             if self.0[VIDEO] & CHROMA_DISABLE != 0 {
                 *pixel = pixel.to_le_bytes().map(u32::from).iter().sum::<u32>() / 3 * 0x01_0101;
             }

@@ -1,4 +1,4 @@
-//! The beam's work: each row is fetched when it starts, and painted when its visible part ends.
+//! The beam's work: when a row starts, the next one is fetched; each pixel is coloured as the beam passes it.
 //!
 //! In a frame that nobody will see, only sprites that could collide are fetched. With none, rows are skipped
 //! in one step.
@@ -6,11 +6,11 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::composer::{Composer, SCALE_ONE};
-use super::layers::{Layer, LayerLine};
+use super::composer::{Composer, Fetched, SCALE_ONE, Stretch};
+use super::layers::Layer;
 use super::memory::Vram;
 use super::palette::Palette;
-use super::sprites::{SpriteLine, Sprites};
+use super::sprites::Sprites;
 use super::timing::{Field, INTERLACED, VGA};
 use super::{HEIGHT, WIDTH};
 
@@ -51,11 +51,13 @@ pub struct Display {
     drawing: bool,
     /// Whether `front` is the field just before this one, and so can supply the lines between its rows.
     follows_front: bool,
-    /// The layers' and sprites' line for the latest row, in 128ths.
+    /// The layers' and sprites' line for the row fetched last, in 128ths.
     source_y: usize,
+    /// Their column for the next active pixel, in 128ths.
+    source_x: usize,
     collisions: u8,
-    layer_lines: [LayerLine; 2],
-    sprite_line: SpriteLine,
+    /// For even and odd rows: one is shown while the other is filled.
+    fetched: [Fetched; 2],
     back: Vec<u32>,
     front: Vec<u32>,
     frames_drawn: u64,
@@ -68,6 +70,7 @@ impl Display {
         let even = scene.composer.raster().field_at(0);
         let odd = (*even.raster == INTERLACED).then(|| even.next());
         for field in std::iter::once(even).chain(odd) {
+            display.start_field(scene, &field);
             display.scan(scene, &field, &(field.start..field.end()));
             display.finish_field();
         }
@@ -76,6 +79,10 @@ impl Display {
 
     pub fn frame(&self) -> &[u32] {
         if self.front.is_empty() { &BLACK_FRAME } else { &self.front }
+    }
+
+    pub fn is_drawing(&self) -> bool {
+        self.drawing
     }
 
     pub fn frames_drawn(&self) -> u64 {
@@ -92,36 +99,41 @@ impl Display {
         (self.drawing, self.follows_front) = (false, false);
     }
 
-    /// The first clock, from `from` on, at which the scene is looked at.
-    pub fn next_work(&self, scene: &Scene, field: &Field, from: u64) -> u64 {
-        let row = field.row_at(from);
-        if from == field.start {
-            from
-        } else if row < field.visible_rows() && (self.drawing || scene.sprites.may_collide()) {
-            let moments = [field.row_start(row), field.row_shown(row)];
-            moments.into_iter().find(|&clock| clock >= from).unwrap_or(field.row_start(row + 1))
-        } else {
-            field.end()
+    /// The first clock, from `from` on, at which a row is fetched.
+    pub fn next_fetch(&self, scene: &Scene, field: &Field, from: u64) -> u64 {
+        let mut rows = field.rows_starting_in(&(from..field.end()));
+        match rows.next() {
+            Some(row) if self.is_busy(scene) => field.row_start(row),
+            _ if from <= field.last_row_start() => field.last_row_start(),
+            _ => field.end(),
         }
+    }
+
+    /// Decides whether `field` is drawn, and fetches its first row.
+    pub fn start_field(&mut self, scene: &Scene, field: &Field) {
+        self.drawing = self.wanted;
+        if self.drawing && self.back.is_empty() {
+            self.back = vec![0; WIDTH * HEIGHT];
+        }
+        self.source_y = field.line(0) * scene.composer.vertical_scale();
+        self.fetch(scene, field, 0);
     }
 
     /// Does the work of the clocks in `span`, which lie within `field`.
     pub fn scan(&mut self, scene: &Scene, field: &Field, span: &Range<u64>) {
-        if span.start == field.start {
-            self.start_field(scene, field);
-        }
         let rows = field.rows_starting_in(span);
-        if !self.drawing && !scene.sprites.may_collide() {
-            return self.step_source(scene, field, rows);
+        if !self.is_busy(scene) {
+            return self.step_source(scene, field, rows.start + 1..rows.end + 1);
         }
-        // The row before may have been fetched and not yet painted.
+        // The beam may be part of the way through the row before.
         for row in rows.start.saturating_sub(1)..rows.end {
-            if rows.contains(&row) {
-                self.step_source(scene, field, row..row + 1);
-                self.fetch(scene, field.line(row));
+            if rows.contains(&row) && row + 1 < field.visible_rows() {
+                self.step_source(scene, field, row + 1..row + 2);
+                self.fetch(scene, field, row + 1);
             }
-            if self.drawing && span.contains(&field.row_shown(row)) {
-                self.paint(scene, field, field.line(row));
+            let columns = field.columns_in(row, span);
+            if self.drawing && !columns.is_empty() {
+                self.paint(scene, field, row, columns);
             }
         }
     }
@@ -136,50 +148,49 @@ impl Display {
         std::mem::take(&mut self.collisions)
     }
 
-    fn start_field(&mut self, scene: &Scene, field: &Field) {
-        self.source_y = field.line(0) * scene.composer.vertical_scale();
-        self.drawing = self.wanted;
-        if self.drawing && self.back.is_empty() {
-            self.back = vec![0; WIDTH * HEIGHT];
-        }
+    fn is_busy(&self, scene: &Scene) -> bool {
+        self.drawing || scene.sprites.may_collide()
     }
 
-    /// Every active row but the screen's first moves down the source, as in x16emu.
+    /// Each active row moves down the source. As in x16emu, so does the first one under a top border.
     fn step_source(&mut self, scene: &Scene, field: &Field, rows: Range<usize>) {
         let (active, step) = (scene.composer.active_lines(), field.raster.line_step);
-        let stepping = rows.start.max(active.start / step).max(1)..rows.end.min(active.end / step);
+        let stepping = rows.start.max(active.start / step)..rows.end.min(active.end.min(HEIGHT) / step);
         self.source_y = self.source_y.saturating_add(stepping.len() * step * scene.composer.vertical_scale());
     }
 
-    fn fetch(&mut self, scene: &Scene, line: usize) {
+    fn fetch(&mut self, scene: &Scene, field: &Field, row: usize) {
+        let (line, fetched) = (field.line(row), &mut self.fetched[row % 2]);
         let active = scene.composer.active_lines().contains(&line);
         let y = match self.source_y / SCALE_ONE {
             y @ ..HEIGHT => y,
             // The renderers stop after line 480, and their two buffers go on being shown in turn.
             _ => HEIGHT - line % 2,
         };
-        self.sprite_line.clear();
+        fetched.sprites.clear();
         if active && (self.drawing || scene.sprites.may_collide_on(y)) {
-            self.collisions |= scene.sprites.render(&scene.vram, y, &mut self.sprite_line);
+            self.collisions |= scene.sprites.render(&scene.vram, y, &mut fetched.sprites);
         }
-        if self.drawing {
-            for (index, layer_line) in self.layer_lines.iter_mut().enumerate() {
-                if active && scene.composer.shows_layer(index) {
-                    scene.layers[index].render(&scene.vram, y, layer_line);
-                } else {
-                    layer_line.clear();
-                }
+        for (index, layer_line) in fetched.layers.iter_mut().enumerate() {
+            if self.drawing && active && scene.composer.shows_layer(index) {
+                scene.layers[index].render(&scene.vram, y, layer_line);
+            } else {
+                layer_line.clear();
             }
         }
     }
 
-    fn paint(&mut self, scene: &Scene, field: &Field, line: usize) {
+    fn paint(&mut self, scene: &Scene, field: &Field, row: usize, columns: Range<usize>) {
         let (back, front) = (self.back.as_chunks_mut::<WIDTH>().0, self.front.as_chunks::<WIDTH>().0);
         let interlaced = *field.raster == INTERLACED;
         // 240p puts both fields on the even lines.
-        let line = if interlaced { line } else { line - line % field.raster.line_step };
-        scene.composer.paint(line, &self.layer_lines, &self.sprite_line, &scene.palette, &mut back[line]);
-        if *field.raster != VGA {
+        let line = if interlaced { field.line(row) } else { row * field.raster.line_step };
+        if columns.start == 0 {
+            self.source_x = 0;
+        }
+        let stretch = Stretch { line, columns: columns.clone(), source_x: &mut self.source_x };
+        scene.composer.paint(stretch, &self.fetched[row % 2], &scene.palette, &mut back[line]);
+        if *field.raster != VGA && columns.end == WIDTH {
             back[line ^ 1] = match (interlaced, self.follows_front) {
                 (true, true) => front[line ^ 1],
                 (true, false) => back[line],

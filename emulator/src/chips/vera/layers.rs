@@ -1,8 +1,8 @@
 //! The two layers: text, tiles or a bitmap, rendered to colour indexes eight pixels at a time.
 
-use super::WIDTH;
 use super::memory::Vram;
 use super::pixels::{EACH, offset_palette, unpack};
+use super::{HEIGHT, WIDTH};
 
 // A layer's registers.
 const CONFIG: usize = 0;
@@ -90,7 +90,7 @@ impl Layer {
 
     fn render_bitmap<const BITS: usize>(&self, vram: &Vram, y: usize, line: &mut LayerLine) {
         let width = if self.0[TILEBASE] & WIDE != 0 { WIDTH / 8 } else { WIDTH / 16 };
-        let row = self.tile_base() + y * width * BITS;
+        let row = self.tile_base() + y % HEIGHT * width * BITS;
         let offset = self.0[HSCROLL_H] << 4 | if BITS == 1 { 0 } else { self.upper_palette() };
         // A narrow bitmap that is not scaled up shows twice.
         for copy in line.groups.chunks_exact_mut(width) {

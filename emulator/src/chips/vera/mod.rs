@@ -198,7 +198,7 @@ impl Vera {
         self.schedule();
     }
 
-    /// Changes something that the deadlines, or the lines skipped so far, depend on.
+    /// Changes something that the deadlines depend on, or work of the beam's that has been put off.
     #[inline(never)]
     fn retime(&mut self, change: impl FnOnce(&mut Self)) {
         self.scan();
@@ -218,6 +218,9 @@ impl Vera {
         while self.scanned < end {
             let field = raster.field_at(self.scanned);
             let span = self.scanned..end.min(field.end());
+            if span.start == 0 {
+                self.display.start_field(&self.scene, &field);
+            }
             self.display.scan(&self.scene, &field, &span);
             // A reset puts the beam on line 0 without its getting there.
             let irq_line_start = field.line_start(self.irq_line);
@@ -228,6 +231,9 @@ impl Vera {
                 let collisions = self.display.finish_field();
                 let raised = if collisions == 0 { VSYNC } else { VSYNC | SPRCOL };
                 self.irq_status = collisions << 4 | self.irq_status & 0x0F | raised;
+            }
+            if span.contains(&field.last_row_start()) {
+                self.display.start_field(&self.scene, &field.next());
             }
             self.scanned = span.end;
         }
@@ -241,7 +247,7 @@ impl Vera {
         };
         self.blank_at = next(&Field::blank);
         self.irq_line_at = next(&|field| field.line_start(self.irq_line));
-        let display_at = self.timebase.cycle_at(self.display.next_work(&self.scene, &field, self.scanned));
-        self.work_at = display_at.min(self.blank_at).min(self.irq_line_at);
+        let fetch_at = self.timebase.cycle_at(self.display.next_fetch(&self.scene, &field, self.scanned));
+        self.work_at = fetch_at.min(self.blank_at).min(self.irq_line_at);
     }
 }

@@ -76,6 +76,9 @@ impl Vera {
 
     fn store_attribute(&mut self, address: usize, value: u8) {
         match address.checked_sub(SPRITES_BASE) {
+            None if self.display.is_drawing() => {
+                self.retime(|vera| vera.scene.palette.write(address - PALETTE_BASE, value));
+            }
             None => self.scene.palette.write(address - PALETTE_BASE, value),
             Some(offset) if self.scene.sprites.changes_colliders(offset, value) => {
                 self.retime(|vera| vera.scene.sprites.write(offset, value));

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::HEIGHT;
+use super::{HEIGHT, WIDTH};
 
 const VERA_HZ: u128 = 25_000_000;
 /// Time stops here, after 11,000 years, so that sums of clocks cannot overflow.
@@ -42,7 +42,7 @@ impl Timebase {
 #[derive(PartialEq)]
 pub struct Raster {
     row_clocks: u64,
-    visible_clocks: u64,
+    pixel_clocks: u64,
     rows: [u64; 2],
     /// From the first visible row to the VSYNC interrupt.
     blank: [u64; 2],
@@ -51,12 +51,12 @@ pub struct Raster {
 }
 
 pub const VGA: Raster =
-    Raster { row_clocks: 800, visible_clocks: 640, rows: [525; 2], blank: [480 * 800; 2], line_step: 1 };
+    Raster { row_clocks: 800, pixel_clocks: 1, rows: [525; 2], blank: [480 * 800; 2], line_step: 1 };
 
 /// The blanks are 262.5 rows apart, so they fall at different places in a row.
 pub const INTERLACED: Raster = Raster {
     row_clocks: 1588,
-    visible_clocks: 1280,
+    pixel_clocks: 2,
     rows: [263, 262],
     blank: [240 * 1588 + 558, 239 * 1588 + 1352],
     line_step: 2,
@@ -97,6 +97,11 @@ impl Field {
         self.start + self.raster.blank[self.parity]
     }
 
+    /// When the last row of the blank starts, in which the next field's first is fetched.
+    pub fn last_row_start(&self) -> u64 {
+        self.end() - self.raster.row_clocks
+    }
+
     pub fn visible_rows(&self) -> usize {
         HEIGHT / self.raster.line_step
     }
@@ -116,9 +121,13 @@ impl Field {
         self.start + row as u64 * self.raster.row_clocks
     }
 
-    /// When the beam leaves the visible part of a row.
-    pub fn row_shown(&self, row: usize) -> u64 {
-        self.row_start(row) + self.raster.visible_clocks
+    /// The pixels of a row that the beam passes within `span`.
+    pub fn columns_in(&self, row: usize, span: &Range<u64>) -> Range<usize> {
+        let first_from = |clock: u64| {
+            let clocks = clock.saturating_sub(self.row_start(row));
+            clocks.div_ceil(self.raster.pixel_clocks).min(WIDTH as u64) as usize
+        };
+        first_from(span.start)..first_from(span.end)
     }
 
     pub fn line(&self, row: usize) -> usize {

@@ -91,16 +91,29 @@ fn drawing_starts_and_stops_with_a_frame() {
 }
 
 #[test]
-fn a_layer_changes_from_the_next_line_and_a_colour_from_the_line_being_shown() {
+fn a_layer_changes_two_lines_on_and_a_colour_at_the_next_pixel() {
     let mut rig = Rig::showing(0x11);
     rig.vera.plain_vram_mut().fill(0x11);
     rig.write(L0_CONFIG, 0x06);
     rig.vera.set_drawing(true);
+    rig.at(FRAME_CYCLES - LINE_CYCLES).write(L0_CONFIG, 0x05);
     rig.at(FRAME_CYCLES + 100 * LINE_CYCLES).write(L0_CONFIG, 0x07);
-    rig.at(FRAME_CYCLES + 200 * LINE_CYCLES + 204).upload(PALETTE + 2 * 0x11, &[0x22]);
-    rig.at(FRAME_CYCLES + 300 * LINE_CYCLES + 205).upload(PALETTE + 2 * 0x11, &[0x33]);
+    // 32 cycles are 100 pixels.
+    rig.at(FRAME_CYCLES + 200 * LINE_CYCLES + 32).upload(PALETTE + 2 * 0x11, &[0x22]);
     rig.at(FRAME_CYCLES + BLANK_CYCLE);
-    assert_eq!([100, 101, 199, 200, 300, 301].map(|y| rig.drawn(0, y)), [0x01, 0x11, 0x11, 0x22, 0x22, 0x33]);
+    assert_eq!([0, 1, 101, 102].map(|y| rig.drawn(0, y)), [0x01, 0x00, 0x00, 0x11]);
+    assert_eq!([(100, 200), (101, 200), (0, 201)].map(|(x, y)| rig.drawn(x, y)), [0x11, 0x22, 0x22]);
+}
+
+#[test]
+fn a_scale_changed_within_a_line_goes_on_from_the_same_source_pixel() {
+    let mut rig = Rig::showing(0x11);
+    rig.write(L0_CONFIG, 0x07);
+    rig.upload(0, &(0..=255).collect::<Vec<_>>());
+    rig.vera.set_drawing(true);
+    rig.at(FRAME_CYCLES + 32).write(DC_HSCALE, 64);
+    rig.at(FRAME_CYCLES + BLANK_CYCLE);
+    assert_eq!([100, 101, 102, 103].map(|x| rig.drawn(x, 0)), [100, 101, 101, 102]);
 }
 
 #[test]

@@ -15,6 +15,7 @@ fn random_writes(rng: &mut Rng) -> Vec<(u8, u8)> {
             seek.into_iter().chain(sprite.map(|byte| (DATA0, byte))).collect()
         }
         8 => vec![(CTRL, 0), (DC_VSCALE, rng.u8(..))],
+        15 => vec![(CTRL, 0), (ADDR_L, rng.u8(..4)), (ADDR_M, 0xFA), (ADDR_H, 0x11), (DATA0, rng.u8(..))],
         9 => vec![(CTRL, 0), (DC_VIDEO, rng.u8(..) & if rng.bool() { 0xFF } else { 0xFD })],
         10 => vec![(CTRL, 1 << 1), (DC_FIRST + 2, rng.u8(..40)), (DC_FIRST + 3, rng.u8(20..))],
         11 => [(AUDIO_RATE, rng.u8(..))].into_iter().chain([(AUDIO_DATA, 0); 1100]).collect(),
@@ -110,5 +111,24 @@ fn a_long_gap_equals_many_short_ones() {
             rigs[1].at(cycle);
             act_on_both(&mut rigs, &mut rng, seed);
         }
+    }
+}
+
+#[test]
+fn a_still_is_what_the_beam_draws_when_nothing_changes() {
+    for seed in 300..330 {
+        let mut rng = Rng::with_seed(seed);
+        let [mut rig, _] = noisy_pair(&mut rng);
+        for (register, value) in (0..100).flat_map(|_| random_writes(&mut rng)) {
+            rig.write(register, value);
+        }
+        rig.write(CTRL, 0);
+        // Not 240p, whose two fields differ.
+        rig.write(DC_VIDEO, 0x70 | rng.u8(1..8));
+        rig.vera.set_drawing(true);
+        while rig.vera.frames_drawn() < 2 {
+            rig.at(rig.vera.next_frame_end());
+        }
+        assert!(rig.vera.still() == rig.vera.frame(), "seed {seed}");
     }
 }
