@@ -77,6 +77,18 @@ SPRITES     = $1FC00
         set16 base + LX_VSCROLL, vscroll
 .endmacro
 
+; Sleeps until one of these interrupts. They stay masked, so the program goes on from here.
+.macro wait_for sources
+        set IEN, sources
+        set ISR, VSYNC | LINE | SPRCOL
+        wai
+.endmacro
+
+.macro wait_for_line number
+        set LINE_L, <(number)
+        wait_for >(number) << 7 | LINE
+.endmacro
+
 ; Eight bytes of sprite attributes. `width` and `height` are 0 to 3.
 .macro sprite image, mode, left, top, mask, depth, flips, width, height, offset
         .word (image) >> 5 | (mode) << 15, (left) & $3FF, (top) & $3FF
@@ -96,28 +108,15 @@ source:     .res 2
 source_end: .res 2
 
         .segment "VECTORS"
-        .word reset, reset, interrupt
+        .word reset, reset, reset
 
         .code
 reset:  ldx #$FF
         txs
         set16 seed, 1
         jsr main
-        jsr next_frame                  ; An interlaced picture takes two whole fields.
-        jsr next_frame
-        jsr next_frame
-        stz EXIT
-@stay:  bra @stay
-
-; Interrupts stay masked: the programs wake from WAI and read ISR.
-interrupt:
-        rti
-
-next_frame:
-        set ISR, VSYNC
-@wait:  bit ISR
-        beq @wait
-        rts
+@stay:  wai
+        bra @stay
 
 ; Returns a byte from a 16-bit xorshift generator.
 random: lda seed + 1
