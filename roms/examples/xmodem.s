@@ -206,7 +206,7 @@ send_end:
 @again:
     lda #EOT
     jsr uart_send
-    jsr uart_try_receive
+    jsr await_byte              ; rx answers an EOT only after a second of silence
     bcs @unanswered
     cmp #ACK
     beq @done

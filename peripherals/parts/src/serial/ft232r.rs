@@ -153,7 +153,6 @@ impl Peripheral for Ft232r {
 
     fn reset(&mut self, port: &mut Port) {
         self.link.reset(port);
-        self.event(port);
     }
 
     fn report(&self, port: &Port) {

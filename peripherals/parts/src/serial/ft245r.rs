@@ -117,8 +117,8 @@ impl Peripheral for Ft245r {
     }
 
     fn reset(&mut self, _port: &mut Port) {
-        self.rd.is_set_up = false;
-        self.wr.is_set_up = false;
+        self.rd.reset();
+        self.wr.reset();
     }
 
     fn report(&self, port: &Port) {
@@ -223,6 +223,10 @@ struct Strobe {
 impl Strobe {
     fn new(pin: u32, name: &'static str) -> Self {
         Self { pin, name, is_set_up: false, last_edge: None }
+    }
+
+    fn reset(&mut self) {
+        *self = Self::new(self.pin, self.name);
     }
 
     /// A fall that comes of the line's first becoming an output is no strobe.

@@ -59,32 +59,38 @@ impl Inspector {
         if let Some(fault) = frame.fault {
             self.fault(port, fault, byte, format);
         } else if frame.meter.worst_edge.abs() > MAX_EDGE_ERROR && is_first(&mut self.counts.stray_edges) {
-            let edge = edge_error(frame.meter.worst_edge);
-            let rate = self.rate(format);
             port.complain(format!(
-                "an edge of ${byte:02X} came {edge}, and {MAX_EDGE_ERROR} is allowed; {rate}"
+                "an edge of ${byte:02X} came {}, and {MAX_EDGE_ERROR} is allowed{}",
+                edge_error(frame.meter.worst_edge),
+                self.rate_note(format),
             ));
         }
     }
 
     /// Judges the rate over the whole run, and sums the run up.
     pub fn finish(&self, port: &mut Port, format: &Format) {
-        let Some(baud) = self.meter.baud() else { return };
-        let allowed = self.tolerance_percent;
-        if self.meter.is_sure() && percent_off(baud, format).abs() > allowed {
-            port.complain(format!("{}; {allowed}% is allowed", self.rate(format)));
-        }
         let faults = self.counts.named().into_iter().filter(|(_, count)| *count > 0);
         let faults: String = faults.map(|(name, count)| format!("; {name}: {count}")).collect();
-        let edge = edge_error(self.meter.worst_edge);
-        port.info(format!("{}; its worst edge came {edge}{faults}", self.rate(format)));
+        if let Some(baud) = self.fitted_baud(format) {
+            let (rate, allowed) = (rate(baud, format), self.tolerance_percent);
+            if self.meter.is_sure() && percent_off(baud, format).abs() > allowed {
+                port.complain(format!("{rate}; {allowed}% is allowed"));
+            }
+            port.info(format!("{rate}; its worst edge came {}{faults}", edge_error(self.meter.worst_edge)));
+        } else if self.shortest_pulse != NEVER {
+            port.info(format!(
+                "the driver's shortest pulse, {}, would be one bit at {} Bd{faults}",
+                duration(self.shortest_pulse),
+                SECOND / self.shortest_pulse.max(1),
+            ));
+        }
     }
 
-    pub fn report(&self, port: &Port) {
+    pub fn report(&self, port: &Port, format: &Format) {
         for (name, count) in self.counts.named() {
             port.set_state(name, count);
         }
-        port.set_state("measured-baud", format_args!("{:.0}", self.meter.baud().unwrap_or_default()));
+        port.set_state("measured-baud", format_args!("{:.0}", self.fitted_baud(format).unwrap_or_default()));
         port.set_state("worst-edge", format_args!("{:.3}", self.meter.worst_edge.abs()));
     }
 
@@ -100,16 +106,15 @@ impl Inspector {
         }
         let text = match fault {
             Fault::FalseStart { low_nanos } => format!(
-                "false start: rxd was low for {}, and a bit of {format} lasts {}; {}",
+                "false start: rxd was low for {}, and a bit of {format} lasts {}",
                 duration(low_nanos),
                 duration(format.bit_nanos() as u64),
-                self.rate(format),
             ),
             Fault::Framing { rose_at } => format!(
                 "framing error in ${byte:02X}: rxd rose {rose_at:.2} bits after the start, and the stop bit of \
-                 {format} begins at {}; {}",
+                 {format} begins at {}{}",
                 format.stop_place(),
-                self.rate(format),
+                self.rate_note(format),
             ),
             Fault::Parity => format!("parity error in ${byte:02X}: its parity bit is not that of {format}"),
             Fault::ShortStop { bits } => {
@@ -128,25 +133,16 @@ impl Inspector {
         port.complain(text);
     }
 
-    /// The driver's rate in words. The fit holds only near the right rate; far from it, a pulse says more.
-    fn rate(&self, format: &Format) -> String {
+    /// The fit holds only near the right rate. Far from it, edges are taken for other bits than theirs.
+    fn fitted_baud(&self, format: &Format) -> Option<f64> {
         let pulse_bits = self.shortest_pulse as f64 / format.bit_nanos();
         let is_far_off = self.counts.false_starts + self.counts.framing_errors > 0
             && (pulse_bits - 1.0).abs() > MAX_EDGE_ERROR;
-        match self.meter.baud() {
-            Some(baud) if !is_far_off => {
-                let off = percent_off(baud, format);
-                let side = if off < 0.0 { "slow" } else { "fast" };
-                format!("the driver made {baud:.0} Bd, {:.1}% {side} for {:.0} Bd", off.abs(), format.baud)
-            }
-            _ => {
-                let baud = SECOND / self.shortest_pulse.max(1);
-                format!(
-                    "the driver's shortest pulse, {}, is a bit at {baud} Bd",
-                    duration(self.shortest_pulse)
-                )
-            }
-        }
+        self.meter.baud().filter(|_| !is_far_off)
+    }
+
+    fn rate_note(&self, format: &Format) -> String {
+        self.fitted_baud(format).map(|baud| format!("; {}", rate(baud, format))).unwrap_or_default()
     }
 }
 
@@ -181,6 +177,12 @@ pub fn is_first(count: &mut u64) -> bool {
 
 fn percent_off(baud: f64, format: &Format) -> f64 {
     (baud / format.baud - 1.0) * 100.0
+}
+
+fn rate(baud: f64, format: &Format) -> String {
+    let off = percent_off(baud, format);
+    let side = if off < 0.0 { "slow" } else { "fast" };
+    format!("the driver made {baud:.0} Bd, {:.1}% {side} for {:.0} Bd", off.abs(), format.baud)
 }
 
 fn edge_error(bits: f64) -> String {

@@ -122,11 +122,13 @@ impl Link {
         port.wake_at(deadlines.into_iter().fold(wake, u64::min));
     }
 
-    /// The header's lines let go at a reset, so a frame that was under way is dropped.
-    pub fn reset(&mut self, port: &Port) {
+    /// The VIA is about to let go of its lines, so a frame that was under way is dropped.
+    pub fn reset(&mut self, port: &mut Port) {
         self.receiver = Receiver::new(self.format);
         self.program = Program::Absent;
         self.pace.reset(port.now());
+        // The next event is planned once it has.
+        port.wake_in(1);
     }
 
     pub fn report(&self, port: &Port) {
@@ -135,7 +137,7 @@ impl Link {
         port.set_state("received", received);
         port.set_state("sent", sent);
         port.set_state("overruns", self.outbox.overruns);
-        self.inspector.report(port);
+        self.inspector.report(port, &self.format);
     }
 
     pub fn finish(&mut self, port: &mut Port) {

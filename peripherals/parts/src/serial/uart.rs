@@ -76,7 +76,6 @@ impl Peripheral for Uart {
 
     fn reset(&mut self, port: &mut Port) {
         self.link.reset(port);
-        self.event(port);
     }
 
     fn report(&self, port: &Port) {
