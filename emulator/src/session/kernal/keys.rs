@@ -27,6 +27,9 @@ impl Listing {
     /// Reads the file, and puts RUN after it if `run`.
     pub fn read(path: &Path, run: bool) -> Result<Self> {
         let text = host::text::read(path, "BASIC listing", MAX_LISTING_BYTES)?;
+        if text.trim().is_empty() {
+            log::warn!("the BASIC listing {} is empty", path.display());
+        }
         if let Some((number, fault)) =
             (1..).zip(text.lines()).find_map(|(n, line)| Some((n, fault_in(line)?)))
         {
