@@ -26,15 +26,15 @@
 .include "via.inc"
 .include "wait.inc"
 
-default LCD_BITS, 4
-default LCD_DATA, PA4 * (LCD_BITS = 4)
-default LCD_RS, PB0
-default LCD_RW, PB1
-default LCD_E, PB2
-default LCD_WRITE_ONLY, 0
-default LCD_COLUMNS, 16
-default LCD_ROWS, 2
-default LCD_CLOCK, 8000000
+driver_default LCD_BITS, 4
+driver_default LCD_DATA, PA4 * (LCD_BITS = 4)
+driver_default LCD_RS, PB0
+driver_default LCD_RW, PB1
+driver_default LCD_E, PB2
+driver_default LCD_WRITE_ONLY, 0
+driver_default LCD_COLUMNS, 16
+driver_default LCD_ROWS, 2
+driver_default LCD_CLOCK, 8000000
 
 .if LCD_BITS <> 4 && LCD_BITS <> 8
     .fatal "LCD_BITS must be 4 or 8"

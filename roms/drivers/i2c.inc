@@ -18,10 +18,10 @@
 .include "via.inc"
 .include "wait.inc"
 
-default I2C_SCL, PA2
-default I2C_SDA, PA3
-default I2C_HZ, 400000
-default I2C_CLOCK, 8000000
+driver_default I2C_SCL, PA2
+driver_default I2C_SDA, PA3
+driver_default I2C_HZ, 400000
+driver_default I2C_CLOCK, 8000000
 
 .if I2C_HZ < 12000 || I2C_HZ > 400000
     .fatal "I2C_HZ must be from 12000 to 400000"

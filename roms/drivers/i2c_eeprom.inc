@@ -19,8 +19,8 @@
 .include "i2c.inc"
 .include "transfer.inc"
 
-default EEPROM_PAGE, 64
-default EEPROM_ADDRESS_BYTES, 2
+driver_default EEPROM_PAGE, 64
+driver_default EEPROM_ADDRESS_BYTES, 2
 
 EEPROM_BUS_ADDRESS = $50
 

@@ -24,12 +24,12 @@
 .include "via.inc"
 .include "wait.inc"
 
-default SPI_CS, PB4
-default SPI_CLK, PB6
-default SPI_MOSI, PB7
-default SPI_MISO, PB5
-default SPI_SHIFT, 0
-default SPI_MODE, 3 * (SPI_SHIFT <> 0)
+driver_default SPI_CS, PB4
+driver_default SPI_CLK, PB6
+driver_default SPI_MOSI, PB7
+driver_default SPI_MISO, PB5
+driver_default SPI_SHIFT, 0
+driver_default SPI_MODE, 3 * (SPI_SHIFT <> 0)
 
 .if SPI_MODE <> 0 && SPI_MODE <> 3
     .fatal "SPI_MODE must be 0 or 3"

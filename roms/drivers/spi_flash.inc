@@ -20,7 +20,7 @@
 .include "spi.inc"
 .include "transfer.inc"
 
-default FLASH_CLOCK, 8000000
+driver_default FLASH_CLOCK, 8000000
 
 FLASH_PAGE_PROGRAM = $02
 FLASH_READ_DATA    = $03

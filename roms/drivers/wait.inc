@@ -3,12 +3,12 @@
 ;
 ;   wait_ns CLOCK, NANOSECONDS, SPENT   up to 50,000 ns, less SPENT cycles that the code around it takes anyway
 ;   wait_us CLOCK, MICROSECONDS         up to 300,000 cycles
-;   default SYMBOL, VALUE               defines a driver's setting, unless the program has
+;   driver_default SYMBOL, VALUE        defines a driver's setting, unless the program has
 
 .ifndef WAIT_INCLUDED
 WAIT_INCLUDED = 1
 
-.macro default symbol, value
+.macro driver_default symbol, value
     .ifndef symbol
         symbol = value
     .endif

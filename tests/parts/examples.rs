@@ -1,7 +1,10 @@
 //! The examples, and their drivers in each configuration.
 
+use user_port_api::Line;
+
 use crate::lcd::EIGHT_BITS;
 use crate::support::{Scratch, example, part_library, repo};
+use crate::wave::edges;
 
 const FLASH: &str = "JEDEC ID EF4015\nREAD BACK: HELLO FROM THE FLASH\n";
 const EEPROM: &str = "READ BACK: HELLO FROM EEPROM 0\n";
@@ -212,4 +215,33 @@ fn a_long_transfer_arrives_whole_and_reads_back() {
         let image = scratch.read("image.bin");
         assert_eq!([&image[..LENGTH], &image[address..][..LENGTH]], [data; 2], "{part}");
     }
+}
+
+#[test]
+fn a_reset_in_the_middle_of_a_transfer_is_no_breach() {
+    let source = r#"
+        jmp main
+        .include "spi_flash.inc"
+        .include "i2c_eeprom.inc"
+        .include "hd44780.inc"
+    main:
+        jsr flash_init
+        jsr eeprom_init
+        jsr lcd_init
+        lda #FLASH_SECTOR_ERASE
+        jsr flash_begin
+        jsr eeprom_seek
+        i2c_pull I2C_SDA
+        lda #LCD_E_MASK
+        tsb LCD_E_PORT
+        ldx #$42                ; the system controller's reset, by the KERNAL's i2c_write_byte
+        ldy #2
+        lda #0
+        jsr $FEC9
+        stp"#;
+    let scratch = Scratch::new();
+    let outcome = scratch.run_source(source, &["spi-flash", "i2c-eeprom", "hd44780"], &["-vcd", "port.vcd"]);
+    assert!(!outcome.stderr.contains("error"), "{}", outcome.stderr);
+    let (_, is_let_go) = *edges(&scratch.read("port.vcd"), Line::PB4).last().unwrap();
+    assert!(is_let_go, "the machine was not reset");
 }

@@ -222,7 +222,7 @@ impl Controller {
                 format_args!("DDRAM has no address ${address:02X}; it has {range}"),
             );
         }
-        (self.address, self.is_in_cgram) = (address, false);
+        (self.address, self.is_in_cgram) = (self.display.next_real_address(address), false);
         self.fetch();
     }
 

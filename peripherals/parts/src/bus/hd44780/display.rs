@@ -5,7 +5,6 @@ use super::characters::character;
 pub const DDRAM_SIZE: usize = 80;
 /// The address at which the second line starts.
 const SECOND_LINE: usize = 0x40;
-const ADDRESS_SPACE: usize = 0x80;
 const BLANK: u8 = b' ';
 
 #[derive(Clone, Copy)]
@@ -55,11 +54,17 @@ impl Display {
 
     /// Each line's end leads to the other's start.
     pub fn next_address(&self, address: u8, step: Step) -> u8 {
-        let Some(index) = self.index(address) else {
-            return step.within(address.into(), ADDRESS_SPACE) as u8;
-        };
-        let next = step.within(index, DDRAM_SIZE);
+        let next = step.within(self.index(address).unwrap_or_default(), DDRAM_SIZE);
         (next / self.line_length() * SECOND_LINE + next % self.line_length()) as u8
+    }
+
+    /// `address` if it exists, or else the start of the next line, as drivers that send $28 for $40 expect.
+    pub fn next_real_address(&self, address: u8) -> u8 {
+        match self.index(address) {
+            Some(_) => address,
+            None if usize::from(address) < SECOND_LINE => SECOND_LINE as u8,
+            None => 0,
+        }
     }
 
     /// The addresses that exist, in words.
