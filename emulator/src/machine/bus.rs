@@ -59,13 +59,6 @@ impl<'a> BurstBus<'a> {
         let code = Stretch { start, length: end - start, offset: banks.read_offset(pc) };
         code.holds(pc).then_some(Self { bytes, banks, io, cycle, limit, instruction: pc, code })
     }
-
-    /// Whether the instruction at `pc` is part of the burst too.
-    #[inline(always)]
-    pub fn goes_on_to(&mut self, pc: u16) -> bool {
-        self.instruction = pc;
-        self.cycle < self.limit && self.code.holds(pc)
-    }
 }
 
 impl<const BURST: bool> BoardBus<'_, BURST> {
@@ -138,6 +131,12 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
     fn read_vector(&mut self, address: u16) -> u8 {
         self.select_bank(ROM_BANK_REGISTER, 0);
         self.read(address)
+    }
+
+    #[inline(always)]
+    fn goes_on_to(&mut self, pc: u16) -> bool {
+        self.instruction = pc;
+        BURST && self.cycle < self.limit && self.code.holds(pc)
     }
 }
 

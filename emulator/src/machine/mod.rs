@@ -199,20 +199,12 @@ impl Machine {
     /// Runs at least one instruction, and more for as long as nothing needs looking at before `limit`.
     #[inline(never)]
     fn burst(&mut self, limit: u64) -> Ending {
-        // A copy that nothing else can point to stays in the host's registers.
-        let mut cpu = self.cpu;
-        let Some(mut bus) =
-            BurstBus::over(&mut self.memory, &mut self.io, self.cycle, limit, cpu.registers.pc)
-        else {
+        let pc = self.cpu.registers.pc;
+        let Some(mut bus) = BurstBus::over(&mut self.memory, &mut self.io, self.cycle, limit, pc) else {
             return self.step();
         };
-        let ending = loop {
-            let ending = cpu.execute(&mut bus);
-            if !ending.is_routine() || !bus.goes_on_to(cpu.registers.pc) {
-                break ending;
-            }
-        };
-        (self.cycle, self.cpu) = (bus.cycle, cpu);
+        let ending = self.cpu.execute(&mut bus);
+        self.cycle = bus.cycle;
         ending
     }
 

@@ -4,10 +4,11 @@ use super::{Bus, Registers};
 
 const STACK_PAGE: u16 = 0x0100;
 
-/// The CPU at work. Everything on it is inlined, so that each opcode compiles to straight code with the
-/// registers in the host's.
+/// The CPU at work. Everything on it is inlined, so that each opcode compiles to straight code.
 pub struct Core<'a, B> {
     pub r: &'a mut Registers,
+    /// Stands in for `r.pc`. It changes in nearly every cycle, and a copy can stay in a register of the host.
+    pub pc: u16,
     pub bus: &'a mut B,
 }
 
@@ -47,8 +48,8 @@ impl<B: Bus> Core<'_, B> {
     /// Reads the next byte of the instruction.
     #[inline(always)]
     pub fn fetch(&mut self) -> u8 {
-        let byte = self.bus.fetch(self.r.pc);
-        self.r.pc = self.r.pc.wrapping_add(1);
+        let byte = self.bus.fetch(self.pc);
+        self.pc = self.pc.wrapping_add(1);
         byte
     }
 
@@ -60,13 +61,13 @@ impl<B: Bus> Core<'_, B> {
     /// An internal cycle, in which the next byte is read and not used.
     #[inline(always)]
     pub fn idle(&mut self) {
-        self.bus.fetch(self.r.pc);
+        self.bus.fetch(self.pc);
     }
 
     /// An internal cycle, in which the instruction's last byte is read again.
     #[inline(always)]
     pub fn refetch(&mut self) {
-        self.bus.fetch(self.r.pc.wrapping_sub(1));
+        self.bus.fetch(self.pc.wrapping_sub(1));
     }
 
     /// Reads the top of the stack without moving it.
@@ -89,13 +90,13 @@ impl<B: Bus> Core<'_, B> {
 
     #[inline(always)]
     pub fn push_pc(&mut self) {
-        self.push((self.r.pc >> 8) as u8);
-        self.push(self.r.pc as u8);
+        self.push((self.pc >> 8) as u8);
+        self.push(self.pc as u8);
     }
 
     #[inline(always)]
     pub fn pull_pc(&mut self) {
-        self.r.pc = u16::from_le_bytes([self.pull(), self.pull()]);
+        self.pc = u16::from_le_bytes([self.pull(), self.pull()]);
     }
 
     /// The cycles between the opcode and the operand's own access.
@@ -103,8 +104,8 @@ impl<B: Bus> Core<'_, B> {
     pub fn address(&mut self, mode: Mode, index_cycle: IndexCycle) -> u16 {
         match mode {
             Mode::Imm => {
-                self.r.pc = self.r.pc.wrapping_add(1);
-                self.r.pc.wrapping_sub(1)
+                self.pc = self.pc.wrapping_add(1);
+                self.pc.wrapping_sub(1)
             }
             Mode::Zp => self.fetch().into(),
             Mode::ZpX => self.zero_page_indexed(self.r.x).into(),

@@ -5,10 +5,20 @@ use super::addressing::Mode::{Abs, AbsX, AbsY, Imm, Ind, IndX, IndY, Zp, ZpX, Zp
 use super::{Bus, Ending, Flags};
 
 impl<B: Bus> Core<'_, B> {
+    #[inline(always)]
+    pub fn run(&mut self) -> Ending {
+        loop {
+            let ending = self.decode();
+            if !matches!(ending, Ending::Ordinary | Ending::ShortBranch) || !self.bus.goes_on_to(self.pc) {
+                return ending;
+            }
+        }
+    }
+
     /// Fetches an opcode and runs its instruction.
     #[inline(always)]
     #[rustfmt::skip]
-    pub fn decode(&mut self) -> Ending {
+    fn decode(&mut self) -> Ending {
         match self.fetch() {
             0x00 /* BRK  */ => self.brk(),
             0x01 /* ORA  */ => self.ora(IndX),
@@ -90,7 +100,7 @@ impl<B: Bus> Core<'_, B> {
             0x49 /* EOR  */ => self.eor(Imm),
             0x4A /* LSR  */ => self.r.a = self.implied(self.r.a, Flags::lsr),
             0x4B /* NOP  */ => {}
-            0x4C /* JMP  */ => self.r.pc = self.fetch_word(),
+            0x4C /* JMP  */ => self.pc = self.fetch_word(),
             0x4D /* EOR  */ => self.eor(Abs),
             0x4E /* LSR  */ => self.shift(Abs, Flags::lsr),
             0x4F /* BBR4 */ => self.branch_on_bit(4, false),

@@ -198,12 +198,12 @@ impl<B: Bus> Core<'_, B> {
             return Ending::Ordinary;
         }
         self.idle();
-        let next = self.r.pc;
-        self.r.pc = next.wrapping_add_signed(offset.into());
-        if same_page(next, self.r.pc) {
+        let next = self.pc;
+        self.pc = next.wrapping_add_signed(offset.into());
+        if same_page(next, self.pc) {
             return Ending::ShortBranch;
         }
-        self.bus.read(next & 0xFF00 | self.r.pc & 0x00FF);
+        self.bus.read(next & 0xFF00 | self.pc & 0x00FF);
         Ending::Ordinary
     }
 
@@ -214,12 +214,12 @@ impl<B: Bus> Core<'_, B> {
         self.bus.read(address);
         let offset = self.fetch() as i8;
         if (value & 1 << bit != 0) == set {
-            let target = self.r.pc.wrapping_add_signed(offset.into());
+            let target = self.pc.wrapping_add_signed(offset.into());
             self.idle();
-            if !same_page(self.r.pc, target) {
+            if !same_page(self.pc, target) {
                 self.idle();
             }
-            self.r.pc = target;
+            self.pc = target;
         }
     }
 
@@ -229,14 +229,14 @@ impl<B: Bus> Core<'_, B> {
         let low = self.bus.read(pointer);
         // The NMOS part stopped after this cycle, in the wrong page when the pointer ends in $FF.
         self.bus.read(pointer & 0xFF00 | pointer.wrapping_add(1) & 0x00FF);
-        self.r.pc = u16::from_le_bytes([low, self.bus.read(pointer.wrapping_add(1))]);
+        self.pc = u16::from_le_bytes([low, self.bus.read(pointer.wrapping_add(1))]);
     }
 
     #[inline(always)]
     pub fn jmp_indexed_indirect(&mut self) {
         let pointer = self.fetch_word().wrapping_add(self.r.x.into());
-        self.bus.fetch(self.r.pc.wrapping_sub(2));
-        self.r.pc = u16::from_le_bytes([self.bus.read(pointer), self.bus.read(pointer.wrapping_add(1))]);
+        self.bus.fetch(self.pc.wrapping_sub(2));
+        self.pc = u16::from_le_bytes([self.bus.read(pointer), self.bus.read(pointer.wrapping_add(1))]);
     }
 
     #[inline(always)]
@@ -244,7 +244,7 @@ impl<B: Bus> Core<'_, B> {
         let low = self.fetch();
         self.read_stack();
         self.push_pc();
-        self.r.pc = u16::from_le_bytes([low, self.fetch()]);
+        self.pc = u16::from_le_bytes([low, self.fetch()]);
     }
 
     #[inline(always)]
@@ -252,8 +252,8 @@ impl<B: Bus> Core<'_, B> {
         self.idle();
         self.read_stack();
         self.pull_pc();
-        self.bus.read(self.r.pc);
-        self.r.pc = self.r.pc.wrapping_add(1);
+        self.bus.read(self.pc);
+        self.pc = self.pc.wrapping_add(1);
     }
 
     #[inline(always)]
@@ -297,7 +297,7 @@ impl<B: Bus> Core<'_, B> {
     fn take_vector(&mut self, vector: u16) {
         self.r.p.interrupt_disable = true;
         self.r.p.decimal = false;
-        self.r.pc = u16::from_le_bytes([self.bus.read_vector(vector), self.bus.read_vector(vector + 1)]);
+        self.pc = u16::from_le_bytes([self.bus.read_vector(vector), self.bus.read_vector(vector + 1)]);
     }
 
     /// WAI and STP.

@@ -1,8 +1,7 @@
 //! The W65C02S, exact to the bus cycle.
 //!
 //! Every call on [`Bus`] is one cycle, so an instruction reads like its row in the data sheet's cycle table.
-//! The owner calls [`Cpu::reset`] once, then [`Cpu::execute`] and [`Cpu::sample_interrupts`] in turn. It may skip
-//! the sampling for as long as no interrupt can be taken.
+//! The owner calls [`Cpu::reset`] once, then [`Cpu::execute`] and [`Cpu::sample_interrupts`] in turn.
 //!
 //! `decode` is the opcode table, `addressing` and `execute` make the cycles, and `alu` does the sums.
 
@@ -22,7 +21,7 @@ const NMI_VECTOR: u16 = 0xFFFA;
 const RESET_VECTOR: u16 = 0xFFFC;
 const IRQ_VECTOR: u16 = 0xFFFE;
 
-/// The CPU's pins. Each call is one cycle.
+/// The CPU's pins. Each access is one cycle.
 pub trait Bus {
     /// A read.
     fn read(&mut self, address: u16) -> u8;
@@ -38,6 +37,11 @@ pub trait Bus {
     /// A read with VPB low.
     fn read_vector(&mut self, address: u16) -> u8 {
         self.read(address)
+    }
+
+    /// No cycle. Whether the instruction at `pc` may follow at once, since no interrupt can be due.
+    fn goes_on_to(&mut self, _pc: u16) -> bool {
+        false
     }
 }
 
@@ -72,14 +76,6 @@ pub enum Ending {
     Stopped,
 }
 
-impl Ending {
-    /// Whether the CPU goes on with I as it was, so that sampling may be skipped.
-    #[inline(always)]
-    pub fn is_routine(self) -> bool {
-        matches!(self, Self::Ordinary | Self::ShortBranch)
-    }
-}
-
 /// Whether the CPU is making cycles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum State {
@@ -105,13 +101,14 @@ impl Cpu {
     /// The seven cycles that follow RESB.
     pub fn reset(&mut self, bus: &mut impl Bus) {
         self.state = State::Running;
-        self.core(bus).reset();
+        self.work(bus, Core::reset);
     }
 
-    /// Runs one instruction. The state must be [`State::Running`].
+    /// Runs one instruction, and more for as long as [`Bus::goes_on_to`] agrees and I is left alone. The state must be
+    /// [`State::Running`].
     #[inline(always)]
     pub fn execute(&mut self, bus: &mut impl Bus) -> Ending {
-        self.core(bus).decode()
+        self.work(bus, Core::run)
     }
 
     /// Ends an instruction or a wait, and makes the seven cycles of an interrupt if one is due.
@@ -130,12 +127,15 @@ impl Cpu {
         let (nmi, irq) = (bus.take_nmi(cycles_ago), bus.irq(cycles_ago));
         self.state = if ending == Ending::Waiting && !nmi && !irq { State::Waiting } else { State::Running };
         if nmi || irq && !masked {
-            self.core(bus).interrupt(if nmi { NMI_VECTOR } else { IRQ_VECTOR });
+            self.work(bus, |core| core.interrupt(if nmi { NMI_VECTOR } else { IRQ_VECTOR }));
         }
     }
 
     #[inline(always)]
-    fn core<'a, B: Bus>(&'a mut self, bus: &'a mut B) -> Core<'a, B> {
-        Core { r: &mut self.registers, bus }
+    fn work<'a, B: Bus, T>(&'a mut self, bus: &'a mut B, sequence: impl FnOnce(&mut Core<'a, B>) -> T) -> T {
+        let mut core = Core { pc: self.registers.pc, r: &mut self.registers, bus };
+        let result = sequence(&mut core);
+        core.r.pc = core.pc;
+        result
     }
 }
