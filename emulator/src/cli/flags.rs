@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Parser, value_parser};
+use clap_complete::Shell;
 
 use super::bench::BenchFlags;
+use super::scaffold::Language;
 use crate::plugin::{Spec, parse_integer};
 use crate::session::{Config, Echo, ProgramSpec, RomChoice};
 
@@ -31,6 +33,10 @@ pub struct Flags {
     /// Type in a BASIC listing (official ROM)
     #[arg(long, value_name = "FILE", help_heading = PROGRAM)]
     pub bas: Option<PathBuf>,
+    /// Run an example, headless; alone, it lists them
+    #[arg(long, value_name = "NAME", num_args = 0..=1, default_missing_value = "", help_heading = PROGRAM)]
+    #[arg(conflicts_with_all = ["prg", "bas"])]
+    pub example: Option<String>,
     /// Start the program
     #[arg(long, help_heading = PROGRAM)]
     pub run: bool,
@@ -137,6 +143,19 @@ pub struct Flags {
     /// With -describe, print a JSON Schema
     #[arg(long, requires = "describe", help_heading = TOOLS)]
     pub json: bool,
+    /// Write a working peripheral to start from
+    #[arg(long, value_name = "DIR", help_heading = TOOLS)]
+    pub new_peripheral: Option<PathBuf>,
+    /// With -new-peripheral, its language
+    #[arg(long, value_name = "c|rust", default_value = "c", ignore_case = true, help_heading = TOOLS)]
+    #[arg(requires = "new_peripheral", hide_possible_values = true)]
+    pub lang: Language,
+    /// Print completions for a shell
+    #[arg(long, value_name = "SHELL", hide = true)]
+    pub completions: Option<Shell>,
+    /// Print the man page
+    #[arg(long, hide = true)]
+    pub man_page: bool,
     /// Print this
     #[arg(long, action = ArgAction::Help, alias = "h", help_heading = TOOLS)]
     help: Option<bool>,
@@ -155,6 +174,7 @@ impl Flags {
             via2: self.via2,
             via2_nmi: self.via2_nmi,
             prg: self.prg.clone(),
+            linked_prg: None,
             bas: self.bas.clone(),
             run: self.run,
             echo: self.echo,

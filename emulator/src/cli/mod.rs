@@ -3,8 +3,11 @@
 mod bench;
 mod dashes;
 mod describe;
+mod examples;
 mod flags;
 mod logging;
+mod manual;
+mod scaffold;
 mod x16emu_flags;
 
 use std::ffi::OsString;
@@ -13,7 +16,7 @@ use anyhow::Result;
 
 use crate::front::{headless, testbench, window};
 use crate::host;
-use crate::session::{Session, status};
+use crate::session::{Config, Session, status};
 use dashes::Parsed;
 use flags::Flags;
 
@@ -34,12 +37,12 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn dispatch(flags: &Flags) -> Result<u8> {
     logging::set_verbose(flags.log.is_some());
-    let config = flags.config();
-    if flags.list_peripherals {
-        return print(&describe::list(&config.loader()?));
+    let mut config = flags.config();
+    if let Some(text) = answer(flags, &config)? {
+        return print(&text);
     }
-    if let Some(spec) = &flags.describe {
-        return print(&describe::one(&config.loader()?, spec, flags.json)?);
+    if let Some(name) = &flags.example {
+        examples::apply(name, &mut config)?;
     }
     host::signals::install();
     if let Some(status) = bench::dispatch(&flags.bench, &config)? {
@@ -52,7 +55,7 @@ fn dispatch(flags: &Flags) -> Result<u8> {
         log::info!("the program is loaded and not started; -run starts it");
     }
     let session = Session::new(config)?;
-    Ok(if flags.headless {
+    Ok(if flags.headless || flags.example.is_some() {
         headless::run(session, flags.warp)
     } else {
         window::run(
@@ -60,6 +63,19 @@ fn dispatch(flags: &Flags) -> Result<u8> {
             window::Options { scale: flags.scale, fullscreen: flags.fullscreen, warp: flags.warp },
         )
     })
+}
+
+/// Serves the flags that ask for a text in place of a run.
+fn answer(flags: &Flags, config: &Config) -> Result<Option<String>> {
+    Ok(Some(match flags {
+        Flags { list_peripherals: true, .. } => describe::list(&config.loader()?),
+        Flags { describe: Some(spec), json, .. } => describe::one(&config.loader()?, spec, *json)?,
+        Flags { new_peripheral: Some(folder), lang, .. } => scaffold::create(folder, *lang)?,
+        Flags { example: Some(name), .. } if name.is_empty() => examples::list(),
+        Flags { completions: Some(shell), .. } => manual::completions(*shell)?,
+        Flags { man_page: true, .. } => manual::man_page()?,
+        _ => return Ok(None),
+    }))
 }
 
 /// Prints what the user asked to see.

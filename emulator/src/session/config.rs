@@ -23,6 +23,8 @@ pub struct Config {
 
     /// The program to load.
     pub prg: Option<ProgramSpec>,
+    /// A program that is linked in, to load where no file is given.
+    pub linked_prg: Option<&'static [u8]>,
     /// A BASIC listing to type in.
     pub bas: Option<PathBuf>,
     /// Whether to start either.
@@ -95,6 +97,7 @@ impl Default for Config {
             via2: false,
             via2_nmi: false,
             prg: None,
+            linked_prg: None,
             bas: None,
             run: false,
             echo: None,

@@ -34,7 +34,9 @@ impl Launcher {
 
     /// Reads the program, and makes sure that this ROM can start it.
     pub fn read_program(&self, config: &Config) -> Result<Option<Program>> {
-        let Some(spec) = &config.prg else { return Ok(None) };
+        let Some(spec) = &config.prg else {
+            return config.linked_prg.map(|file| Program::parse(file, None, config.ram_kib)).transpose();
+        };
         let program = Program::read(spec, config.ram_kib)?;
         if self.run && self.rom != RomKind::Official {
             program.entry().with_context(|| format!("cannot run the program {}", spec.path.display()))?;

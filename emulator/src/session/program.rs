@@ -57,7 +57,7 @@ impl Program {
             .with_context(|| format!("cannot load the program {}", spec.path.display()))
     }
 
-    fn parse(file: &[u8], address: Option<u16>, ram_kib: u16) -> Result<Self> {
+    pub(super) fn parse(file: &[u8], address: Option<u16>, ram_kib: u16) -> Result<Self> {
         match foreign_kind(file) {
             Some("text") => bail!("it is text; assemble it first, or type a BASIC listing in with -bas"),
             Some(kind) => bail!("it is {kind}"),

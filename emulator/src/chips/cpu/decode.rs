@@ -5,20 +5,10 @@ use super::addressing::Mode::{Abs, AbsX, AbsY, Imm, Ind, IndX, IndY, Zp, ZpX, Zp
 use super::{Bus, Ending, Flags};
 
 impl<B: Bus> Core<'_, B> {
-    #[inline(always)]
-    pub fn run(&mut self) -> Ending {
-        loop {
-            let ending = self.decode();
-            if !matches!(ending, Ending::Ordinary | Ending::ShortBranch) || !self.bus.goes_on_to(self.pc) {
-                return ending;
-            }
-        }
-    }
-
     /// Fetches an opcode and runs its instruction.
     #[inline(always)]
     #[rustfmt::skip]
-    fn decode(&mut self) -> Ending {
+    pub fn decode(&mut self) -> Ending {
         match self.fetch() {
             0x00 /* BRK  */ => self.brk(),
             0x01 /* ORA  */ => self.ora(IndX),

@@ -101,14 +101,22 @@ impl Cpu {
     /// The seven cycles that follow RESB.
     pub fn reset(&mut self, bus: &mut impl Bus) {
         self.state = State::Running;
-        self.work(bus, Core::reset);
+        self.enter(bus, Core::reset);
     }
 
     /// Runs one instruction, and more for as long as [`Bus::goes_on_to`] agrees and I is left alone. The state must be
     /// [`State::Running`].
     #[inline(always)]
     pub fn execute(&mut self, bus: &mut impl Bus) -> Ending {
-        self.work(bus, Core::run)
+        let mut core = Core { pc: self.registers.pc, r: &mut self.registers, bus };
+        let ending = loop {
+            let ending = core.decode();
+            if !matches!(ending, Ending::Ordinary | Ending::ShortBranch) || !core.bus.goes_on_to(core.pc) {
+                break ending;
+            }
+        };
+        self.registers.pc = core.pc;
+        ending
     }
 
     /// Ends an instruction or a wait, and makes the seven cycles of an interrupt if one is due.
@@ -127,15 +135,13 @@ impl Cpu {
         let (nmi, irq) = (bus.take_nmi(cycles_ago), bus.irq(cycles_ago));
         self.state = if ending == Ending::Waiting && !nmi && !irq { State::Waiting } else { State::Running };
         if nmi || irq && !masked {
-            self.work(bus, |core| core.interrupt(if nmi { NMI_VECTOR } else { IRQ_VECTOR }));
+            self.enter(bus, |core| core.interrupt(if nmi { NMI_VECTOR } else { IRQ_VECTOR }));
         }
     }
 
-    #[inline(always)]
-    fn work<'a, B: Bus, T>(&'a mut self, bus: &'a mut B, sequence: impl FnOnce(&mut Core<'a, B>) -> T) -> T {
+    fn enter<'a, B: Bus>(&'a mut self, bus: &'a mut B, sequence: impl FnOnce(&mut Core<'a, B>)) {
         let mut core = Core { pc: self.registers.pc, r: &mut self.registers, bus };
-        let result = sequence(&mut core);
+        sequence(&mut core);
         core.r.pc = core.pc;
-        result
     }
 }
