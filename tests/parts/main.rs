@@ -14,6 +14,7 @@ mod lcd;
 mod noise;
 mod replay;
 mod sigrok;
+mod state;
 mod wave;
 
 use support::{Outcome, Scratch};
