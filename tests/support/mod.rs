@@ -11,7 +11,7 @@ use std::process::Command;
 use std::sync::Once;
 
 #[allow(unused_imports, reason = "as above")]
-pub use process::{Outcome, Running, wait_until};
+pub use process::{Outcome, Running, peak_kib, wait_until};
 
 pub const X16PORT: &str = env!("CARGO_BIN_EXE_x16port");
 

@@ -195,3 +195,13 @@ impl Outcome {
         self.expect(holds, format_args!("{count} lines in stderr"))
     }
 }
+
+/// The most memory that a command, or any one child of it, had resident. It must end well or by `-max-cycles`.
+pub fn peak_kib(command: &Command) -> f64 {
+    let mut timed = Command::new("time");
+    timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args());
+    let output = timed.current_dir(command.get_current_dir().unwrap()).stdin(Stdio::null()).output().unwrap();
+    let log = String::from_utf8_lossy(&output.stderr);
+    assert!(matches!(output.status.code(), Some(0 | 124)), "{log}");
+    log.lines().last().unwrap().parse().unwrap()
+}

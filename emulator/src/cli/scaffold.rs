@@ -73,7 +73,10 @@ fn files(language: Language) -> Vec<(&'static str, String)> {
     let bench = |library| template!("bench.toml.in").replace("@LIBRARY@", library);
     let mut files = vec![
         ("driver.s", template!("driver.s").to_owned()),
-        (".gitignore", "/target\n*@DLL_SUFFIX@\n*.wasm\n*.wasm.bench.toml\n*.prg\n*.lbl\n*.o\n*.failed.vcd\n".to_owned()),
+        (
+            ".gitignore",
+            "/target\n*@DLL_SUFFIX@\n*.wasm\n*.wasm.bench.toml\n*.prg\n*.lbl\n*.o\n*.failed.vcd\n".to_owned(),
+        ),
     ];
     match language {
         Language::C => files.extend([

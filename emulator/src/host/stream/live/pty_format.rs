@@ -18,8 +18,16 @@ const SIZES: [(u32, ControlModes); 4] =
 pub struct PtyFormat {
     master: File,
     is_stale: Arc<AtomicBool>,
+    /// What the pty was made with, to tell whether a quick client has been there before the first offer.
+    untouched: Option<Modes>,
     /// Absent until the part's first offer.
     formats: Option<Formats>,
+}
+
+type Modes = (u32, ControlModes, InputModes);
+
+fn modes(settings: &Termios) -> Modes {
+    (settings.output_speed(), settings.control_modes, settings.input_modes)
 }
 
 struct Formats {
@@ -30,26 +38,32 @@ struct Formats {
 /// The pump's side.
 pub struct FormatWatch {
     is_stale: Arc<AtomicBool>,
-    last_seen: Option<(u32, ControlModes, InputModes)>,
+    last_seen: Option<Modes>,
 }
 
 impl PtyFormat {
     pub fn new(master: File) -> (Self, FormatWatch) {
         let is_stale = Arc::<AtomicBool>::default();
+        let untouched = tcgetattr(&master).ok().as_ref().map(modes);
         (
-            Self { master, is_stale: Arc::clone(&is_stale), formats: None },
+            Self { master, is_stale: Arc::clone(&is_stale), untouched, formats: None },
             FormatWatch { is_stale, last_seen: None },
         )
     }
 
-    /// Sets the pty to the first offer, and replaces each later one with the pty's format.
+    /// Sets an untouched pty to the first offer, and replaces each later one with the pty's format.
     pub fn answer(&mut self, offer: &mut LineFormat) -> Result<()> {
         if let Some(formats) = &self.formats {
             *offer = LineFormat { size: offer.size, ..formats.current };
             return Ok(());
         }
-        self.formats = Some(Formats { first_offer: *offer, current: *offer });
+        let formats = self.formats.insert(Formats { first_offer: *offer, current: *offer });
         let mut settings = tcgetattr(&self.master)?;
+        if self.untouched != Some(modes(&settings)) {
+            formats.current = formats.decode(&settings);
+            *offer = formats.current;
+            return Ok(());
+        }
         encode(offer, &mut settings)?;
         Ok(tcsetattr(&self.master, OptionalActions::Now, &settings)?)
     }
@@ -72,7 +86,7 @@ impl FormatWatch {
     /// Call this between reading bytes and passing them on, so that they never overtake a change.
     pub fn look(&mut self, master: &File) {
         let Ok(settings) = tcgetattr(master) else { return };
-        let seen = Some((settings.output_speed(), settings.control_modes, settings.input_modes));
+        let seen = Some(modes(&settings));
         if std::mem::replace(&mut self.last_seen, seen) != seen {
             self.is_stale.store(true, SeqCst);
         }
