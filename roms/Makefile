@@ -6,7 +6,7 @@ OUT = .
 ROM_SOURCES = $(sort $(wildcard builtin/*.s))
 ROM_INPUTS = $(ROM_SOURCES) $(wildcard builtin/*.inc) builtin/builtin.cfg
 EXAMPLES = $(sort $(basename $(wildcard examples/*.s)))
-EXAMPLE_INPUTS = $(wildcard drivers/*.inc examples/*.inc)
+EXAMPLE_INPUTS = $(wildcard drivers/*.inc examples/*.inc examples/*.s)
 IMAGES = builtin/builtin.bin $(EXAMPLES:=.prg) $(EXAMPLES:=.lbl)
 
 # Starts a recipe line: $$tmp is a folder that lasts as long as the line.

@@ -20,6 +20,11 @@ impl Contention {
 }
 
 impl Port {
+    /// The lines on which contention has been reported.
+    pub fn lines_with_contention(&self) -> u32 {
+        self.contention.reported
+    }
+
     #[cold]
     pub(super) fn review_contention(&mut self, now: Moment) {
         let clashes = self.net.clashes();
