@@ -22,19 +22,14 @@
 ; leaves time to store the byte before the next one.
 
 .include "via.inc"
+.include "wait.inc"
 
-.macro uart_default symbol, value
-    .ifndef symbol
-        symbol = value
-    .endif
-.endmacro
-
-uart_default UART_BAUD, 115200
-uart_default UART_CLOCK, 8000000
-uart_default UART_TX, PA0
-uart_default UART_RX, PA1
-uart_default UART_STOP_BITS, 1
-uart_default UART_TIMEOUT_MS, 1000
+driver_default UART_BAUD, 115200
+driver_default UART_CLOCK, 8000000
+driver_default UART_TX, PA0
+driver_default UART_RX, PA1
+driver_default UART_STOP_BITS, 1
+driver_default UART_TIMEOUT_MS, 1000
 
 via_line UART_TX, UART_TX_PORT, UART_TX_DDR, UART_TX_MASK
 via_line UART_RX, UART_RX_PORT, UART_RX_DDR, UART_RX_MASK
