@@ -1,0 +1,112 @@
+//! What a trial leaves in its scratch folder for the runner.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+/// The most that a run may print, and the most that it may log.
+pub const MAX_OUTPUT_MIB: u64 = 16;
+
+/// How a trial ended.
+#[derive(Serialize, Deserialize)]
+pub enum Outcome {
+    /// Nothing ran. The text has the file, line and column.
+    Mistake(String),
+    Ran(Run),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Run {
+    pub failures: Vec<Failure>,
+    /// The last things that happened on the port.
+    pub events: Vec<String>,
+    /// The golden files that were rewritten.
+    pub blessed: Vec<String>,
+    /// Whether the waveform stops before the run did.
+    pub waveform_is_cut: bool,
+}
+
+/// An expectation that did not hold.
+#[derive(Serialize, Deserialize)]
+pub struct Failure {
+    /// The place in the bench file, and what is expected there.
+    pub subject: String,
+    pub expected: String,
+    pub actual: String,
+}
+
+/// The folder that one trial and the runner share.
+pub struct Scratch<'a>(pub &'a Path);
+
+impl Scratch<'_> {
+    /// The trial's stdout. A file catches what native libraries print too.
+    pub fn stdout(&self) -> PathBuf {
+        self.0.join("stdout")
+    }
+
+    /// The trial's stderr.
+    pub fn log(&self) -> PathBuf {
+        self.0.join("log")
+    }
+
+    pub fn waveform(&self) -> PathBuf {
+        self.0.join("port.vcd")
+    }
+
+    /// The sweep's value in words, written before the run so that it outlasts a crash.
+    pub fn value(&self) -> PathBuf {
+        self.0.join("value")
+    }
+
+    /// The folder of the run's own copies of the user's files. It is laid out so that a path within it ends with
+    /// the original's name.
+    pub fn copies(&self) -> PathBuf {
+        self.0.join("copies")
+    }
+
+    pub fn has_flooded(&self) -> bool {
+        let is_too_long = |path| fs::metadata(path).is_ok_and(|file| file.len() > MAX_OUTPUT_MIB << 20);
+        is_too_long(self.stdout()) || is_too_long(self.log())
+    }
+
+    /// The log, without the folder's name, which differs from run to run.
+    pub fn log_text(&self) -> String {
+        let copies = self.copies().join("");
+        String::from_utf8_lossy(&read_output(&self.log())).replace(&*copies.to_string_lossy(), "copy ")
+    }
+
+    pub fn write_outcome(&self, outcome: &Outcome) -> io::Result<()> {
+        fs::write(self.0.join("outcome"), serde_json::to_vec(outcome)?)
+    }
+
+    /// Nothing, if the trial did not live to write it.
+    pub fn read_outcome(&self) -> Option<Outcome> {
+        serde_json::from_slice(&fs::read(self.0.join("outcome")).ok()?).ok()
+    }
+}
+
+/// A trial's stdout or log, up to the limit.
+pub fn read_output(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    _ = File::open(path).and_then(|file| file.take(MAX_OUTPUT_MIB << 20).read_to_end(&mut bytes));
+    bytes
+}
+
+/// Writes a file whole or not at all, so that runs in parallel never see half of it. A symlink is replaced, never
+/// followed.
+pub fn replace_file(path: &Path, mut contents: impl Read) -> Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut write = || -> io::Result<()> {
+        fs::create_dir_all(folder)?;
+        // `make_in` gives the user's usual permissions.
+        let mut draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft))?;
+        io::copy(&mut contents, draft.as_file_mut())?;
+        draft.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write()
+        .map_err(|error| anyhow::anyhow!(error.kind().to_string()))
+        .with_context(|| format!("cannot write {}", path.display()))
+}

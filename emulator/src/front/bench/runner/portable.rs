@@ -1,0 +1,15 @@
+//! Without process groups or signals, a trial can only be killed. It shares the runner's console, and so its Ctrl-C.
+
+use std::process::{Child, Command};
+
+pub fn set_apart(_command: &mut Command) {}
+
+pub fn ask_to_end(child: &mut Child) {
+    kill(child);
+}
+
+pub fn kill(child: &mut Child) {
+    _ = child.kill();
+}
+
+pub fn end_with_parent() {}

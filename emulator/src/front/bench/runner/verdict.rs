@@ -1,0 +1,177 @@
+//! Adds the runs of one bench up to its verdict, in words.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::super::file::{At, Sweep};
+use super::super::outcome::{Outcome, Run, Scratch, replace_file};
+use super::super::sweep::{self, Point};
+use super::child::Ended;
+use super::find::SUFFIX;
+
+const WAVEFORM_SUFFIX: &str = ".failed.vcd";
+const FAILURES_SHOWN: usize = 20;
+/// From each end of the log.
+const LOG_LINES_SHOWN: usize = 5;
+const MAX_LINE_CHARS: usize = 500;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grade {
+    Passed,
+    Failed,
+    /// The bench file has a mistake.
+    Invalid,
+}
+
+/// All that is reported about one bench. Its texts hold no control character.
+pub struct Verdict {
+    pub name: String,
+    pub grade: Grade,
+    /// What a sweep found, and what was blessed.
+    pub remarks: Vec<String>,
+    /// The mistake, or the failures and their evidence.
+    pub details: Vec<String>,
+    pub took: Duration,
+}
+
+impl Verdict {
+    pub fn invalid(path: &Path, mistake: &str) -> Self {
+        Self { grade: Grade::Invalid, details: vec![printable(mistake)], ..Self::passed(path) }
+    }
+
+    fn passed(path: &Path) -> Self {
+        let name = name_of(path);
+        Self { name, grade: Grade::Passed, remarks: Vec::new(), details: Vec::new(), took: Duration::ZERO }
+    }
+}
+
+pub fn name_of(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+/// The runs of one bench so far.
+pub struct Tally {
+    path: PathBuf,
+    sweep: Option<At<Sweep>>,
+    must_pass: Vec<bool>,
+    /// Each run's value in words, and whether it passed.
+    results: Vec<Option<(String, bool)>>,
+    /// The run to show. A mistake goes before a failure, and an earlier run before a later one.
+    culprit: Option<((bool, usize), Ended)>,
+    blessed: Vec<String>,
+    took: Duration,
+}
+
+impl Tally {
+    pub fn new(path: &Path, sweep: Option<At<Sweep>>, points: Option<&[Point]>) -> Self {
+        let must_pass = points.map_or(vec![true], |points| points.iter().map(|point| point.must_pass).collect());
+        let results = vec![None; must_pass.len()];
+        Self { path: path.to_owned(), sweep, must_pass, results, culprit: None, blessed: Vec::new(), took: Duration::ZERO }
+    }
+
+    /// Notes a run that was made only to write golden files. What else is wrong with it, the others will show.
+    pub fn add_blessing(&mut self, ended: Option<Ended>) {
+        if let Some(Ended { outcome: Outcome::Ran(run), .. }) = ended {
+            self.blessed = run.blessed;
+        }
+    }
+
+    /// Notes the `index`th run. Returns the verdict, once all are in.
+    pub fn add(&mut self, index: usize, mut ended: Ended) -> Option<Verdict> {
+        let (is_valid, passed) = match &mut ended.outcome {
+            Outcome::Mistake(_) => (false, false),
+            Outcome::Ran(run) => {
+                self.blessed.append(&mut run.blessed);
+                (true, run.failures.is_empty())
+            }
+        };
+        let value = ended.folder.as_ref().and_then(|folder| fs::read_to_string(Scratch(folder.path()).value()).ok());
+        self.results[index] = Some((value.unwrap_or_else(|| format!("value {}", index + 1)), passed));
+        self.took += ended.took;
+        let rank = (is_valid, index);
+        let is_at_fault = !is_valid || !passed && self.must_pass[index];
+        if is_at_fault && self.culprit.as_ref().is_none_or(|(other, _)| rank < *other) {
+            self.culprit = Some((rank, ended));
+        }
+        self.results.iter().all(Option::is_some).then(|| self.verdict())
+    }
+
+    fn verdict(&self) -> Verdict {
+        let results: Vec<_> = self.results.iter().flatten().map(|(value, passed)| (value.as_str(), *passed)).collect();
+        let mut details = Vec::new();
+        match &self.culprit {
+            Some((_, Ended { outcome: Outcome::Mistake(mistake), .. })) => return Verdict::invalid(&self.path, mistake),
+            Some(((_, index), Ended { outcome: Outcome::Ran(run), folder, .. })) => {
+                details.extend(self.sweep.as_ref().map(|sweep| format!("with {} = {}:", *sweep.vary, results[*index].0)));
+                details.extend(failures(run));
+                details.extend(folder.iter().flat_map(|folder| self.evidence(run, &Scratch(folder.path()))));
+            }
+            // It would be taken for this run's.
+            None => _ = fs::remove_file(self.waveform_path()),
+        }
+        let summary = self.sweep.as_ref().map(|sweep| sweep::summary(sweep, &results));
+        let remarks = summary.into_iter().chain(self.blessed.iter().map(|path| format!("blessed {path}")));
+        Verdict {
+            grade: if self.culprit.is_some() { Grade::Failed } else { Grade::Passed },
+            remarks: remarks.map(|remark| printable(&remark)).collect(),
+            details: details.iter().map(|line| printable(line)).collect(),
+            took: self.took,
+            ..Verdict::passed(&self.path)
+        }
+    }
+
+    fn evidence(&self, run: &Run, scratch: &Scratch) -> Vec<String> {
+        let log = scratch.log_text();
+        let mut log: Vec<_> = log.lines().map(|line| line.strip_prefix("x16port: ").unwrap_or(line)).collect();
+        if log.len() > 2 * LOG_LINES_SHOWN + 1 {
+            log.splice(LOG_LINES_SHOWN..log.len() - LOG_LINES_SHOWN, ["..."]);
+        }
+        let mut lines = section("log:", &log);
+        lines.extend(section("last port events:", &run.events));
+        // A trial that crashed may have written none.
+        if let Ok(waveform) = File::open(scratch.waveform())
+            && waveform.metadata().is_ok_and(|file| file.len() > 0)
+        {
+            let (path, cut) = (self.waveform_path(), if run.waveform_is_cut { " (cut short)" } else { "" });
+            lines.push(match replace_file(&path, waveform) {
+                Ok(()) => format!("waveform: {}{cut}", path.display()),
+                Err(cause) => format!("waveform: {cause:#}"),
+            });
+        }
+        lines
+    }
+
+    /// `echo.failed.vcd`, beside `echo.bench.toml`.
+    fn waveform_path(&self) -> PathBuf {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        self.path.with_file_name(format!("{}{WAVEFORM_SUFFIX}", name.strip_suffix(SUFFIX).unwrap_or(&name)))
+    }
+}
+
+fn failures(run: &Run) -> impl Iterator<Item = String> {
+    let shown = run.failures.iter().take(FAILURES_SHOWN).flat_map(|failure| {
+        [failure.subject.clone(), format!("  expected: {}", failure.expected), format!("  actual:   {}", failure.actual)]
+    });
+    let left_out = run.failures.len().saturating_sub(FAILURES_SHOWN);
+    shown.chain((left_out > 0).then(|| format!("and {left_out} more")))
+}
+
+fn section(heading: &str, lines: &[impl AsRef<str>]) -> Vec<String> {
+    let heading = (!lines.is_empty()).then(|| heading.to_owned());
+    heading.into_iter().chain(lines.iter().map(|line| format!("  {}", line.as_ref()))).collect()
+}
+
+/// One line that is safe on a terminal and in XML.
+fn printable(text: &str) -> String {
+    let mut line = String::new();
+    for (index, character) in text.chars().enumerate() {
+        match character {
+            _ if index == MAX_LINE_CHARS => return line + "...",
+            '\u{FFFE}' | '\u{FFFF}' => line.extend(character.escape_unicode()),
+            _ if character.is_control() => line.extend(character.escape_default()),
+            _ => line.push(character),
+        }
+    }
+    line
+}
