@@ -42,7 +42,9 @@ pub fn points(sweep: &At<Sweep>) -> Result<Vec<Point>, Mistake> {
             Value::Exactly(scalar) => scalar.clone().try_into().ok(),
         };
         let amount = amount.filter(|amount| is_alike(*amount, low) && is_alike(*amount, high));
-        let amount = amount.ok_or_else(|| bounds.mistake("must-pass and the sweep must both be numbers, or both percentages"))?;
+        let amount = amount.ok_or_else(|| {
+            bounds.mistake("must-pass and the sweep must both be numbers, or both percentages")
+        })?;
         Ok(Point { value, must_pass: (low.figure()..=high.figure()).contains(&amount.figure()) })
     };
     let points: Vec<_> = values.into_iter().map(point).collect::<Result<_, Mistake>>()?;

@@ -88,12 +88,19 @@ impl FromStr for Command {
         }
         let mut words = line.trim_start_matches('\u{FEFF}').split_ascii_whitespace();
         let first = words.next();
-        let (name, form) = FORMS.into_iter().find(|(name, _)| Some(*name) == first).ok_or(Refusal::Unknown)?;
+        let (name, form) =
+            FORMS.into_iter().find(|(name, _)| Some(*name) == first).ok_or(Refusal::Unknown)?;
         let invalid = Refusal::Invalid(name, form);
         let mut numbers = [0; 3];
         for (number, digits) in numbers.iter_mut().zip(form.split_ascii_whitespace()) {
-            let fits = |word: &&str| word.len() == digits.len() && word.bytes().all(|digit| digit.is_ascii_hexdigit());
-            *number = words.next().filter(fits).and_then(|word| u16::from_str_radix(word, 16).ok()).ok_or(invalid)?;
+            let fits = |word: &&str| {
+                word.len() == digits.len() && word.bytes().all(|digit| digit.is_ascii_hexdigit())
+            };
+            *number = words
+                .next()
+                .filter(fits)
+                .and_then(|word| u16::from_str_radix(word, 16).ok())
+                .ok_or(invalid)?;
         }
         if words.next().is_some() {
             return Err(invalid);

@@ -34,11 +34,14 @@ struct Testbench {
 pub fn run(config: Config) -> Result<u8> {
     // With -run, the program is the first subroutine.
     let program = config.prg.as_ref().filter(|_| config.run).map(|spec| Program::read(spec, config.ram_kib));
-    let entry = program.map(|program| program?.entry().context("-testbench can -run only machine code")).transpose()?;
+    let entry = program
+        .map(|program| program?.entry().context("-testbench can -run only machine code"))
+        .transpose()?;
     host::stdin::reserve();
     let mut output = Output::open();
     output.reply("Testbench mode...");
-    let session = Session::new(Config { run: false, ..config }).inspect_err(|_| output.close("ERR Cannot start"))?;
+    let session =
+        Session::new(Config { run: false, ..config }).inspect_err(|_| output.close("ERR Cannot start"))?;
 
     let mut testbench = Testbench { session, output, phantom_flags: PHANTOM_FLAGS };
     let served = testbench.serve(entry);
@@ -74,7 +77,10 @@ impl Testbench {
                     None => self.output.reply("RDY"),
                 },
                 Err(refusal) => {
-                    log::warn!("testbench: \"{:.40}\": {refusal}", line.trim_end().escape_debug().to_string());
+                    log::warn!(
+                        "testbench: \"{:.40}\": {refusal}",
+                        line.trim_end().escape_debug().to_string()
+                    );
                     self.output.reply(refusal.reply());
                 }
             }
@@ -89,7 +95,9 @@ impl Testbench {
         match command {
             Command::SelectRamBank(bank) => machine.write(RAM_BANK, bank),
             Command::SelectRomBank(bank) => machine.write(ROM_BANK, bank),
-            Command::Fill { first, last, value } => (first..=last).for_each(|address| machine.write(address, value)),
+            Command::Fill { first, last, value } => {
+                (first..=last).for_each(|address| machine.write(address, value))
+            }
             Command::Set(Register::A, value) => registers.a = value,
             Command::Set(Register::X, value) => registers.x = value,
             Command::Set(Register::Y, value) => registers.y = value,

@@ -74,7 +74,9 @@ impl From<toml::de::Error> for Mistake {
 fn in_toml_terms(message: &str) -> String {
     let unknown = [("unknown field `", "key"), ("unknown variant `", "value")];
     for (opening, what) in unknown {
-        if let Some((word, known)) = message.strip_prefix(opening).and_then(|rest| rest.rsplit_once("`, expected")) {
+        if let Some((word, known)) =
+            message.strip_prefix(opening).and_then(|rest| rest.rsplit_once("`, expected"))
+        {
             let choices = suggest::choices(word, known.split('`').skip(1).step_by(2));
             return format!("unknown {what} {word:.80}; {choices}");
         }

@@ -25,8 +25,9 @@ fn drop_null(schema: &mut Schema) {
 
 /// `[[peripheral]]`: any options, or exactly its own for a bundled part.
 pub(super) fn peripherals(generator: &mut SchemaGenerator) -> Schema {
-    let parts: Vec<_> =
-        x16port_parts::all().filter_map(|part| Description::parse(&part.description.to_json()).ok()).collect();
+    let parts: Vec<_> = x16port_parts::all()
+        .filter_map(|part| Description::parse(&part.description.to_json()).ok())
+        .collect();
     let rule = |part: &Description| {
         let mut options = part.json_schema();
         options["properties"]["use"] = json!({"description": part.about});

@@ -151,7 +151,8 @@ impl TryFrom<Scalar> for Time {
             if let Some(count) = text.strip_suffix("cycles").or(text.strip_suffix("cycle")) {
                 return parse_integer(count)?.try_into().ok().map(Self::Cycles);
             }
-            let (count, unit) = TIME_UNITS.iter().find_map(|(name, unit)| Some((text.strip_suffix(name)?, unit)))?;
+            let (count, unit) =
+                TIME_UNITS.iter().find_map(|(name, unit)| Some((text.strip_suffix(name)?, unit)))?;
             number(count).filter(|count| *count >= 0.0).map(|count| Self::Nanos(count * unit))
         };
         let time = match value {
@@ -159,7 +160,9 @@ impl TryFrom<Scalar> for Time {
             Scalar::Text(text) => from_text(text.trim()),
             _ => None,
         };
-        time.ok_or("expected a number of cycles, or a time in quotes with ns, us, ms or s, such as \"8.68us\"")
+        time.ok_or(
+            "expected a number of cycles, or a time in quotes with ns, us, ms or s, such as \"8.68us\"",
+        )
     }
 }
 
@@ -227,7 +230,10 @@ impl TryFrom<Scalar> for Tolerance {
     fn try_from(value: Scalar) -> Result<Self, Self::Error> {
         match percentage(&value.to_string()) {
             Some(percent @ 0.0..) => Ok(Self::Percent(percent)),
-            _ => value.try_into().map(Self::Time).or(Err("expected a percentage or a time, such as \"2%\" or \"50ns\"")),
+            _ => value
+                .try_into()
+                .map(Self::Time)
+                .or(Err("expected a percentage or a time, such as \"2%\" or \"50ns\"")),
         }
     }
 }

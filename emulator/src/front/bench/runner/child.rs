@@ -41,12 +41,18 @@ pub fn run(path: &Path, point: Option<usize>, time_limit: Duration, options: &Op
         os::kill(&mut child);
         Ok((waited?, folder))
     };
-    let failure = |expected: String, actual: String| Failure { subject: "the run".to_owned(), expected, actual };
+    let failure =
+        |expected: String, actual: String| Failure { subject: "the run".to_owned(), expected, actual };
     let ((exit, is_late), folder) = match attempt() {
         Ok(ended) => ended,
         Err(cause) => {
-            let failures = vec![failure("a process and a scratch folder".to_owned(), host::system_words(&cause))];
-            return Some(Ended { outcome: Outcome::Ran(Run { failures, ..Run::default() }), folder: None, took: began.elapsed() });
+            let failures =
+                vec![failure("a process and a scratch folder".to_owned(), host::system_words(&cause))];
+            return Some(Ended {
+                outcome: Outcome::Ran(Run { failures, ..Run::default() }),
+                folder: None,
+                took: began.elapsed(),
+            });
         }
     };
     if is_called_off() {
@@ -58,14 +64,19 @@ pub fn run(path: &Path, point: Option<usize>, time_limit: Duration, options: &Op
     let trouble = if scratch.has_flooded() {
         Some(failure(format!("at most {MAX_OUTPUT_MIB} MiB of output"), "more".to_owned()))
     } else if is_late {
-        Some(failure(format!("an end within the timeout of {time_limit:?}"), "it hangs, or needs a longer timeout".to_owned()))
+        Some(failure(
+            format!("an end within the timeout of {time_limit:?}"),
+            "it hangs, or needs a longer timeout".to_owned(),
+        ))
     } else if outcome.is_none() || !exit.success() {
         Some(failure("an end".to_owned(), crash(exit)))
     } else {
         None
     };
     let outcome = match outcome.unwrap_or(Outcome::Ran(Run::default())) {
-        Outcome::Ran(run) if trouble.is_some() => Outcome::Ran(Run { failures: trouble.into_iter().collect(), ..run }),
+        Outcome::Ran(run) if trouble.is_some() => {
+            Outcome::Ran(Run { failures: trouble.into_iter().collect(), ..run })
+        }
         outcome => outcome,
     };
     Some(Ended { outcome, folder: Some(folder), took: began.elapsed() })

@@ -18,7 +18,11 @@ pub fn benches(paths: &[PathBuf], filter: Option<&str>) -> Result<Vec<PathBuf>> 
             Ok(kind) if kind.is_dir() => {
                 let count = found.len();
                 search(path, &mut found)?;
-                ensure!(found.len() > count, "there is no bench in {}; a bench's name ends in {SUFFIX}", path.display());
+                ensure!(
+                    found.len() > count,
+                    "there is no bench in {}; a bench's name ends in {SUFFIX}",
+                    path.display()
+                );
             }
             // It is read more than once.
             Ok(kind) if !kind.is_file() => bail!("the bench {} must be a plain file", path.display()),

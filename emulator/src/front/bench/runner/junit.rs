@@ -27,9 +27,13 @@ impl Junit {
     /// Creates the file now, so that a bad path costs no run and an old report is never taken for this one.
     pub fn create(path: &Path) -> Result<Self> {
         let name = path.display();
-        ensure!(!name.to_string().to_lowercase().ends_with(SUFFIX), "-junit would overwrite the bench {name}; name a report, such as junit.xml");
+        ensure!(
+            !name.to_string().to_lowercase().ends_with(SUFFIX),
+            "-junit would overwrite the bench {name}; name a report, such as junit.xml"
+        );
         let create = || fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| File::create(path));
-        let file = create().map_err(|cause| anyhow!("cannot write the report {name}: {}", host::system_words(&cause)))?;
+        let file = create()
+            .map_err(|cause| anyhow!("cannot write the report {name}: {}", host::system_words(&cause)))?;
         Ok(Self { path: path.to_owned(), file, suite: TestSuite::new(SUITE), began: Instant::now() })
     }
 
@@ -40,7 +44,8 @@ impl Junit {
             Grade::Invalid => TestCaseStatus::non_success(NonSuccessKind::Error),
         };
         // A sweep's details begin with the value.
-        let lines = verdict.details.iter().skip_while(|line| line.starts_with("with ") && line.ends_with(':'));
+        let lines =
+            verdict.details.iter().skip_while(|line| line.starts_with("with ") && line.ends_with(':'));
         let message: Vec<_> = lines.take(MESSAGE_LINES).map(|line| line.trim()).collect();
         status.set_message(message.join("; ")).set_description(verdict.details.join("\n"));
         let mut case = TestCase::new(&verdict.name, status);
@@ -53,12 +58,15 @@ impl Junit {
 
     /// `not_run` are the benches that an interruption left.
     pub fn write(mut self, not_run: &[PathBuf]) -> Result<()> {
-        self.suite.add_test_cases(not_run.iter().map(|path| TestCase::new(name_of(path), TestCaseStatus::skipped())));
+        self.suite.add_test_cases(
+            not_run.iter().map(|path| TestCase::new(name_of(path), TestCaseStatus::skipped())),
+        );
         self.suite.set_time(self.began.elapsed());
         let mut report = Report::new(env!("CARGO_PKG_NAME"));
         report.set_time(self.began.elapsed()).add_test_suite(self.suite);
         let mut writer = BufWriter::new(self.file);
-        let written = report.serialize(&mut writer).map_err(anyhow::Error::from).and_then(|()| Ok(writer.flush()?));
+        let written =
+            report.serialize(&mut writer).map_err(anyhow::Error::from).and_then(|()| Ok(writer.flush()?));
         written.with_context(|| format!("cannot write the report {}", self.path.display()))
     }
 }

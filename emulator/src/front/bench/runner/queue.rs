@@ -43,7 +43,10 @@ impl<'a> Queue<'a> {
 
     fn work_for(&self, path: &Path) -> Result<Vec<Work>, String> {
         if self.options.sandbox && leaves_its_folder(path) {
-            return Err(format!("-sandbox refuses {}: it is a symlink that leaves its folder", path.display()));
+            return Err(format!(
+                "-sandbox refuses {}: it is a symlink that leaves its folder",
+                path.display()
+            ));
         }
         let source = Source::read(path).map_err(|cause| cause.to_string())?;
         let explain = |mistake| source.explain(&mistake);
@@ -68,7 +71,9 @@ impl Iterator for Queue<'_> {
     fn next(&mut self) -> Option<Job> {
         if self.pending.len() == 0 {
             let (index, path) = self.paths.next()?;
-            let work = self.work_for(path).unwrap_or_else(|mistake| vec![Work::Refuse(Verdict::invalid(path, &mistake))]);
+            let work = self
+                .work_for(path)
+                .unwrap_or_else(|mistake| vec![Work::Refuse(Verdict::invalid(path, &mistake))]);
             self.pending = work.into_iter().map(|work| Job { index, work }).collect::<Vec<_>>().into_iter();
         }
         self.pending.next()

@@ -24,7 +24,8 @@ pub struct Report {
 
 impl Report {
     pub fn new(total: usize) -> Self {
-        let style = ProgressStyle::with_template(PROGRESS_TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style =
+            ProgressStyle::with_template(PROGRESS_TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
         let progress = ProgressBar::new(total as u64).with_style(style.progress_chars("=> "));
         if !progress.is_hidden() {
             progress.enable_steady_tick(PROGRESS_TICK);
@@ -52,7 +53,8 @@ impl Report {
             Grade::Invalid => ("INVALID", RED, &mut self.invalid),
         };
         *count += 1;
-        let mut text = if self.has_colour { format!("\x1B[{colour}m{word:8}\x1B[0m") } else { format!("{word:8}") };
+        let mut text =
+            if self.has_colour { format!("\x1B[{colour}m{word:8}\x1B[0m") } else { format!("{word:8}") };
         _ = writeln!(text, "{}", verdict.name);
         let (details, mistakes) = match verdict.grade {
             Grade::Invalid => (&[][..], &verdict.details[..]),
@@ -69,7 +71,10 @@ impl Report {
     pub fn finish(&self) -> u8 {
         self.progress.finish_and_clear();
         let Self { total, passed, failed, invalid, .. } = *self;
-        let mut summary = format!("\n{total} {}: {passed} passed, {failed} failed", if total == 1 { "bench" } else { "benches" });
+        let mut summary = format!(
+            "\n{total} {}: {passed} passed, {failed} failed",
+            if total == 1 { "bench" } else { "benches" }
+        );
         for (count, words) in [(invalid, "invalid"), (total - self.shown(), "not run")] {
             if count > 0 {
                 _ = write!(summary, ", {count} {words}");

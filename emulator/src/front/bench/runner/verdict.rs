@@ -65,9 +65,18 @@ pub struct Tally {
 
 impl Tally {
     pub fn new(path: &Path, sweep: Option<At<Sweep>>, points: Option<&[Point]>) -> Self {
-        let must_pass = points.map_or(vec![true], |points| points.iter().map(|point| point.must_pass).collect());
+        let must_pass =
+            points.map_or(vec![true], |points| points.iter().map(|point| point.must_pass).collect());
         let results = vec![None; must_pass.len()];
-        Self { path: path.to_owned(), sweep, must_pass, results, culprit: None, blessed: Vec::new(), took: Duration::ZERO }
+        Self {
+            path: path.to_owned(),
+            sweep,
+            must_pass,
+            results,
+            culprit: None,
+            blessed: Vec::new(),
+            took: Duration::ZERO,
+        }
     }
 
     /// Notes a run that was made only to write golden files. What else is wrong with it, the others will show.
@@ -86,7 +95,8 @@ impl Tally {
                 (true, run.failures.is_empty())
             }
         };
-        let value = ended.folder.as_ref().and_then(|folder| fs::read_to_string(Scratch(folder.path()).value()).ok());
+        let value =
+            ended.folder.as_ref().and_then(|folder| fs::read_to_string(Scratch(folder.path()).value()).ok());
         self.results[index] = Some((value.unwrap_or_else(|| format!("value {}", index + 1)), passed));
         self.took += ended.took;
         let rank = (is_valid, index);
@@ -98,12 +108,17 @@ impl Tally {
     }
 
     fn verdict(&self) -> Verdict {
-        let results: Vec<_> = self.results.iter().flatten().map(|(value, passed)| (value.as_str(), *passed)).collect();
+        let results: Vec<_> =
+            self.results.iter().flatten().map(|(value, passed)| (value.as_str(), *passed)).collect();
         let mut details = Vec::new();
         match &self.culprit {
-            Some((_, Ended { outcome: Outcome::Mistake(mistake), .. })) => return Verdict::invalid(&self.path, mistake),
+            Some((_, Ended { outcome: Outcome::Mistake(mistake), .. })) => {
+                return Verdict::invalid(&self.path, mistake);
+            }
             Some(((_, index), Ended { outcome: Outcome::Ran(run), folder, .. })) => {
-                details.extend(self.sweep.as_ref().map(|sweep| format!("with {} = {}:", *sweep.vary, results[*index].0)));
+                details.extend(
+                    self.sweep.as_ref().map(|sweep| format!("with {} = {}:", *sweep.vary, results[*index].0)),
+                );
                 details.extend(failures(run));
                 details.extend(folder.iter().flat_map(|folder| self.evidence(run, &Scratch(folder.path()))));
             }
@@ -123,7 +138,8 @@ impl Tally {
 
     fn evidence(&self, run: &Run, scratch: &Scratch) -> Vec<String> {
         let log = scratch.log_text();
-        let mut log: Vec<_> = log.lines().map(|line| line.strip_prefix("x16port: ").unwrap_or(line)).collect();
+        let mut log: Vec<_> =
+            log.lines().map(|line| line.strip_prefix("x16port: ").unwrap_or(line)).collect();
         if log.len() > 2 * LOG_LINES_SHOWN + 1 {
             log.splice(LOG_LINES_SHOWN..log.len() - LOG_LINES_SHOWN, ["..."]);
         }
@@ -151,7 +167,11 @@ impl Tally {
 
 fn failures(run: &Run) -> impl Iterator<Item = String> {
     let shown = run.failures.iter().take(FAILURES_SHOWN).flat_map(|failure| {
-        [failure.subject.clone(), format!("  expected: {}", failure.expected), format!("  actual:   {}", failure.actual)]
+        [
+            failure.subject.clone(),
+            format!("  expected: {}", failure.expected),
+            format!("  actual:   {}", failure.actual),
+        ]
     });
     let left_out = run.failures.len().saturating_sub(FAILURES_SHOWN);
     shown.chain((left_out > 0).then(|| format!("and {left_out} more")))

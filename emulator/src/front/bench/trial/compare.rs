@@ -36,11 +36,16 @@ impl Difference {
         let first = first_difference(expected, actual)?;
         let start = first - first % SHOWN_HEX_BYTES;
         let row = |bytes: &[u8]| {
-            let digits: Vec<_> = bytes.iter().skip(start).take(SHOWN_HEX_BYTES).map(|byte| format!("{byte:02X}")).collect();
+            let digits: Vec<_> =
+                bytes.iter().skip(start).take(SHOWN_HEX_BYTES).map(|byte| format!("{byte:02X}")).collect();
             let digits = if digits.is_empty() { "nothing".to_owned() } else { digits.join(" ") };
             excerpt(&digits, start, start + SHOWN_HEX_BYTES, bytes.len())
         };
-        Some(Self { whereabouts: format!(", which differs at {}", name(first)), expected: row(expected), actual: row(actual) })
+        Some(Self {
+            whereabouts: format!(", which differs at {}", name(first)),
+            expected: row(expected),
+            actual: row(actual),
+        })
     }
 
     /// Unless `actual` contains `wanted`.
@@ -67,10 +72,16 @@ impl Difference {
                 }
                 (ours, theirs) => {
                     let show = |word: Option<&str>, rest: std::str::SplitWhitespace| match word {
-                        Some(word) => rest.take(5).fold(format!("{word:.40}"), |text, word| format!("{text} {word:.40}")),
+                        Some(word) => rest
+                            .take(5)
+                            .fold(format!("{word:.40}"), |text, word| format!("{text} {word:.40}")),
                         None => "the end".to_owned(),
                     };
-                    return Some(Self { whereabouts, expected: show(ours, expected), actual: show(theirs, actual) });
+                    return Some(Self {
+                        whereabouts,
+                        expected: show(ours, expected),
+                        actual: show(theirs, actual),
+                    });
                 }
             }
         }

@@ -21,7 +21,8 @@ pub fn check_bench(trial: &Trial) -> Result<(), Mistake> {
     let expect = &bench.expect;
     let own = [&bench.prg, &bench.labels, &bench.rom, &bench.sdcard, &expect.stdout_file, &expect.vcd_file];
     let loads = bench.load.iter().map(|load| &load.file);
-    let golden = expect.peripheral.values().flat_map(|expect| expect.output_file.iter().chain(expect.files.values()));
+    let golden =
+        expect.peripheral.values().flat_map(|expect| expect.output_file.iter().chain(expect.files.values()));
     let paths = own.into_iter().chain(loads).flatten().chain(golden);
     paths.into_iter().try_for_each(|path: &At<PathBuf>| confine(folder, path).blame(path))?;
 
@@ -65,7 +66,10 @@ fn check_option(folder: &Path, option: &Opt, written: &str, value: &str) -> Resu
         (Kind::Integer { .. }, _) if option.is_hosts => {
             let default = option.default_text().and_then(|text| parse_integer(&text)).unwrap_or(0);
             let most = default.saturating_mul(MAX_LIMIT_FACTOR);
-            ensure!(parse_integer(value).is_some_and(|limit| limit <= most), "-sandbox allows at most {most}");
+            ensure!(
+                parse_integer(value).is_some_and(|limit| limit <= most),
+                "-sandbox allows at most {most}"
+            );
         }
         _ => {}
     }
@@ -80,7 +84,9 @@ fn check_code(folder: &Path, spec: &Spec) -> Result<()> {
     }
     confine(folder, target)?;
     match Catalog::default().find(spec)? {
-        plugin::Source::File(found) => confine(folder, &target.with_file_name(found.file_name().unwrap_or_default())),
+        plugin::Source::File(found) => {
+            confine(folder, &target.with_file_name(found.file_name().unwrap_or_default()))
+        }
         _ => Ok(()),
     }
 }
@@ -96,8 +102,12 @@ fn confine(folder: &Path, path: &Path) -> Result<()> {
         reached.push(step);
         reached = match reached.canonicalize() {
             Ok(real) => real,
-            Err(_) if reached.is_symlink() => bail!("-sandbox refuses {name}: it is a symlink that leads nowhere"),
-            Err(_) if step == Component::ParentDir => bail!("-sandbox refuses {name}: it has .. after a missing folder"),
+            Err(_) if reached.is_symlink() => {
+                bail!("-sandbox refuses {name}: it is a symlink that leads nowhere")
+            }
+            Err(_) if step == Component::ParentDir => {
+                bail!("-sandbox refuses {name}: it has .. after a missing folder")
+            }
             Err(_) => reached,
         };
         ensure!(reached.starts_with(&root), "-sandbox refuses {name}: it leaves the bench's folder");

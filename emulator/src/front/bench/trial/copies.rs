@@ -37,7 +37,10 @@ impl Copies {
             let blame = |key: &str, cause| peripherals::mistake_at(table, Some(key), cause);
             let options = &module.description().options;
             for (key, value) in &mut settings.values {
-                if options.iter().any(|option| option.name == *key && option.kind == Kind::Path && !option.is_hosts) {
+                if options
+                    .iter()
+                    .any(|option| option.name == *key && option.kind == Kind::Path && !option.is_hosts)
+                {
                     let copy = copies.copy(Path::new(value)).map_err(|cause| blame(key, cause))?;
                     *value = copy.to_string_lossy().into_owned();
                 }
@@ -72,7 +75,10 @@ impl Copies {
         let copy = self.place_for(original)?;
         if let Ok(found) = original.metadata() {
             let name = original.display();
-            ensure!(found.len() <= MAX_COPY_GIB << 30, "{name} is too large to copy; the limit is {MAX_COPY_GIB} GiB");
+            ensure!(
+                found.len() <= MAX_COPY_GIB << 30,
+                "{name} is too large to copy; the limit is {MAX_COPY_GIB} GiB"
+            );
             // Unlike `fs::copy`, this gives a writable copy of a read-only file.
             let mut contents = host::file::open(original, "file")?;
             let copied = File::create(&copy).and_then(|mut copy| std::io::copy(&mut contents, &mut copy));
@@ -86,7 +92,8 @@ impl Copies {
     fn place_for(&self, original: &Path) -> Result<PathBuf> {
         let folder = self.folder.join((self.pairs.len() + self.outputs.len() + 1).to_string());
         fs::create_dir_all(&folder).context("cannot make a scratch folder")?;
-        Ok(folder.join(original.file_name().with_context(|| format!("{} names no file", original.display()))?))
+        Ok(folder
+            .join(original.file_name().with_context(|| format!("{} names no file", original.display()))?))
     }
 }
 

@@ -83,7 +83,9 @@ impl<'a> Judge<'a> {
         let (actual, cause) = match (&ending.absent, ending.end) {
             (Some(id), _) => (status::FAILED, format!(": {id} did not load, did not start or was unplugged")),
             (None, End::Failed) => (status::FAILED, ": an error ended the run; see the log".to_owned()),
-            _ if ending.has_failed => (status::FAILED, ": a peripheral failed its verdict; see the log".to_owned()),
+            _ if ending.has_failed => {
+                (status::FAILED, ": a peripheral failed its verdict; see the log".to_owned())
+            }
             (None, End::OutOfCycles) => (ending.status, format!(": max-cycles was reached at {pc}")),
             _ => (ending.status, String::new()),
         };
@@ -103,7 +105,10 @@ impl<'a> Judge<'a> {
             self.note(whole.offset(), subject, Difference::of_bytes(whole.as_bytes(), actual));
         }
         if let Some(parts) = parts {
-            parts.0.iter().for_each(|part| self.note(parts.offset(), subject, Difference::of_search(part, actual)));
+            parts
+                .0
+                .iter()
+                .for_each(|part| self.note(parts.offset(), subject, Difference::of_search(part, actual)));
         }
         if let Some(golden) = golden {
             self.golden(golden, subject, actual, Difference::of_bytes);
@@ -118,7 +123,8 @@ impl<'a> Judge<'a> {
             self.note(region.offset, "memory", Difference::of_hex(&region.bytes, &actual, address));
         }
         if let Some(budget) = &self.trial.bench.expect.cycles_at_most {
-            let difference = (cycles > budget.0).then(|| Difference::new(format!("at most {}", budget.0), cycles));
+            let difference =
+                (cycles > budget.0).then(|| Difference::new(format!("at most {}", budget.0), cycles));
             self.note(budget.offset(), "the program's cycles", difference);
         }
         let meters = script.meters.borrow();
@@ -135,7 +141,11 @@ impl<'a> Judge<'a> {
         let sent = view.services.with_stream(|stream| stream.captured().to_vec()).unwrap_or_default();
         self.output(&subject, &sent, &expect.output, &expect.output_contains, &expect.output_file);
         if let Some(bytes) = &expect.output_hex {
-            self.note(bytes.offset(), &subject, Difference::of_hex(&bytes.0, &sent, |index| format!("byte {index}")));
+            self.note(
+                bytes.offset(),
+                &subject,
+                Difference::of_hex(&bytes.0, &sent, |index| format!("byte {index}")),
+            );
         }
         let state = view.services.state();
         for (key, expected) in &expect.state {
@@ -146,7 +156,11 @@ impl<'a> Judge<'a> {
             let copy = view.plan.loaded.as_ref().ok().and_then(|loaded| loaded.settings.value(option));
             match host::file::read(Path::new(copy.unwrap_or_default()), "file", MAX_GOLDEN_BYTES) {
                 Ok(actual) => self.golden(golden, &subject, &actual, Difference::of_bytes),
-                Err(_) => self.note(option.offset(), &subject, Some(Difference::new("a file", "none that can be read"))),
+                Err(_) => self.note(
+                    option.offset(),
+                    &subject,
+                    Some(Difference::new("a file", "none that can be read")),
+                ),
             }
         }
     }
@@ -183,12 +197,17 @@ impl<'a> Judge<'a> {
 
     fn write_files(&mut self) {
         // A run that went wrong is no model for the next.
-        let to_bless = if self.run.failures.is_empty() { std::mem::take(&mut self.to_bless) } else { Vec::new() };
+        let to_bless =
+            if self.run.failures.is_empty() { std::mem::take(&mut self.to_bless) } else { Vec::new() };
         for (golden, contents) in to_bless {
             let path = self.trial.path(golden);
             match replace_file(&path, &contents[..]) {
                 Ok(()) => self.run.blessed.push(path.display().to_string()),
-                Err(cause) => self.note(golden.offset(), "-bless", Some(Difference::new("to write the file", format!("{cause:#}")))),
+                Err(cause) => self.note(
+                    golden.offset(),
+                    "-bless",
+                    Some(Difference::new("to write the file", format!("{cause:#}"))),
+                ),
             }
         }
         if self.trial.point.is_none()
@@ -214,7 +233,9 @@ fn state_difference(state: &BTreeMap<String, String>, key: &str, expected: &Scal
     };
     let matches = match expected {
         Scalar::Text(text) => actual == text,
-        Scalar::Integer(number) => parse_integer(actual) == Some(*number) || actual.parse() == Ok(*number as f64),
+        Scalar::Integer(number) => {
+            parse_integer(actual) == Some(*number) || actual.parse() == Ok(*number as f64)
+        }
         Scalar::Float(number) => actual.parse() == Ok(*number),
         Scalar::Boolean(truth) => {
             let canonical = crate::plugin::description::Kind::Boolean.canonical(actual);

@@ -65,7 +65,9 @@ impl Meter {
 
     fn of_pulse(pulse: &At<Pulse>, clock: Clock) -> Result<Self, Mistake> {
         let width = pulse.width.nanos(clock);
-        let margin = pulse.tolerance.map_or(DEFAULT_TOLERANCE.of(width as f64) as u64, |given| given.nanos(width, clock));
+        let margin = pulse
+            .tolerance
+            .map_or(DEFAULT_TOLERANCE.of(width as f64) as u64, |given| given.nanos(width, clock));
         let meter = PulseMeter {
             is_high: pulse.level == Level::High,
             allowed: width.saturating_sub(margin)..=width.saturating_add(margin),
@@ -89,8 +91,14 @@ impl Meter {
         }
         let margin = frequency.tolerance.as_deref().unwrap_or(&DEFAULT_TOLERANCE).of(hz);
         let meter = FrequencyMeter { allowed: hz - margin..=hz + margin, span: None, periods: 0 };
-        let window = window(frequency.from, frequency.until, clock).map_err(|cause| frequency.mistake(cause))?;
-        Ok(Self { offset: frequency.offset(), line: frequency.line.0, window, kind: MeterKind::Frequency(meter) })
+        let window =
+            window(frequency.from, frequency.until, clock).map_err(|cause| frequency.mistake(cause))?;
+        Ok(Self {
+            offset: frequency.offset(),
+            line: frequency.line.0,
+            window,
+            kind: MeterKind::Frequency(meter),
+        })
     }
 
     fn see_edge(&mut self, nanos: u64, rises: bool) {
@@ -120,7 +128,8 @@ impl Meter {
                 (format!("the {level} pulses of {}", self.line), meter.expected(), meter.fault())
             }
             MeterKind::Frequency(meter) => {
-                let expected = format!("{} to {}", hertz(*meter.allowed.start()), hertz(*meter.allowed.end()));
+                let expected =
+                    format!("{} to {}", hertz(*meter.allowed.start()), hertz(*meter.allowed.end()));
                 (format!("the frequency of {}", self.line), expected, meter.fault())
             }
         };
@@ -142,7 +151,10 @@ impl PulseMeter {
                 duration(width),
                 duration(began)
             )),
-            None => self.expected_count.map_or(*count == 0, |expected| expected != *count).then(|| count.to_string()),
+            None => self
+                .expected_count
+                .map_or(*count == 0, |expected| expected != *count)
+                .then(|| count.to_string()),
         }
     }
 }
@@ -157,7 +169,11 @@ impl FrequencyMeter {
     }
 }
 
-fn window(from: Option<Time>, until: Option<Time>, clock: Clock) -> Result<RangeInclusive<u64>, &'static str> {
+fn window(
+    from: Option<Time>,
+    until: Option<Time>,
+    clock: Clock,
+) -> Result<RangeInclusive<u64>, &'static str> {
     let nanos = |time: Time| time.nanos(clock);
     let (from, until) = (from.map_or(0, nanos), until.map_or(u64::MAX, nanos));
     if from < until { Ok(from..=until) } else { Err("until must be later than from") }
@@ -248,7 +264,8 @@ impl Stopwatch {
                 (self.call, self.returns) = (None, self.returns + 1);
             }
         } else if pc == self.entry {
-            let stacked = [1, 2].map(|depth| machine.memory.peek(STACK_PAGE | u16::from(s.wrapping_add(depth))));
+            let stacked =
+                [1, 2].map(|depth| machine.memory.peek(STACK_PAGE | u16::from(s.wrapping_add(depth))));
             let returns_to = (u16::from_le_bytes(stacked).wrapping_add(1), s.wrapping_add(2));
             self.call = Some(Call { began: machine.cycle(), returns_to });
         }

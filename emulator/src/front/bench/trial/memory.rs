@@ -117,7 +117,12 @@ impl Layout<'_> {
                 }
                 None => (None, place.as_str()),
             };
-            self.fitted(Region { offset: place.offset(), address: self.address(address)?, bank, bytes: bytes.to_vec() })
+            self.fitted(Region {
+                offset: place.offset(),
+                address: self.address(address)?,
+                bank,
+                bytes: bytes.to_vec(),
+            })
         };
         region().blame(place)
     }
@@ -149,7 +154,9 @@ impl Layout<'_> {
 
     fn load(&self, trial: &Trial, load: &At<Load>) -> Result<Region, Mistake> {
         let bytes = match (&load.file, &load.bytes) {
-            (Some(file), None) => match host::file::read(&trial.path(file), "file", ADDRESS_SPACE as u64).blame(file)? {
+            (Some(file), None) => match host::file::read(&trial.path(file), "file", ADDRESS_SPACE as u64)
+                .blame(file)?
+            {
                 bytes if bytes.is_empty() => return Err(file.mistake(format!("{} is empty", file.display()))),
                 bytes => bytes,
             },
@@ -158,7 +165,9 @@ impl Layout<'_> {
         };
         let address = self.address(&load.at.0).blame(&load.at)?;
         match address {
-            ..FIXED_RAM_START => return Err(load.at.mistake("$0000 and $0001 are the bank registers, not RAM")),
+            ..FIXED_RAM_START => {
+                return Err(load.at.mistake("$0000 and $0001 are the bank registers, not RAM"));
+            }
             ROM_START.. => return Err(load.at.mistake(format!("${address:04X} is in ROM"))),
             _ => {}
         }
@@ -180,7 +189,12 @@ impl Layout<'_> {
         if let Some(bank) = bank {
             let banks = (usize::from(self.ram_kib) << 10) / RAM_BANK_BYTES;
             ensure!(is_banked(address), "${address:04X} is in no RAM bank; those lie from $A000 to $BFFF");
-            ensure!(usize::from(bank) < banks, "there is no bank {bank}: ram = {} gives 0 to {}", self.ram_kib, banks - 1);
+            ensure!(
+                usize::from(bank) < banks,
+                "there is no bank {bank}: ram = {} gives 0 to {}",
+                self.ram_kib,
+                banks - 1
+            );
         }
         Ok(region)
     }

@@ -45,8 +45,9 @@ pub fn run(path: &Path, point: Option<usize>, folder: &Path, options: &Options) 
     end_with_parent();
     host::stdin::reserve();
     let source = Source::read(path)?;
-    let run = Bench::parse(&source.text)
-        .and_then(|bench| Trial { source: &source, bench: &bench, options, scratch: Scratch(folder), point }.run());
+    let run = Bench::parse(&source.text).and_then(|bench| {
+        Trial { source: &source, bench: &bench, options, scratch: Scratch(folder), point }.run()
+    });
     let outcome = run.map_or_else(|mistake| Outcome::Mistake(source.explain(&mistake)), Outcome::Ran);
     Scratch(folder).write_outcome(&outcome).context("cannot write the bench's outcome")?;
     Ok(status::OK)

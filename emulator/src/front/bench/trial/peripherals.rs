@@ -40,7 +40,8 @@ pub fn plan(trial: &Trial, config: &Config) -> Result<Vec<Plan>, Mistake> {
     let tables = &trial.bench.peripheral;
     let specs = tables.iter().map(|table| spec(trial, table)).collect::<Result<Vec<_>, _>>()?;
     let loader = config.loader().map_err(|cause| Mistake::new(0, cause))?;
-    plugin::plan_all(&specs, &loader).map_err(|error| mistake_at(&tables[error.index], error.key.as_deref(), &error))
+    plugin::plan_all(&specs, &loader)
+        .map_err(|error| mistake_at(&tables[error.index], error.key.as_deref(), &error))
 }
 
 /// The index of the peripheral with this id.
@@ -67,14 +68,18 @@ pub fn check_expectations(trial: &Trial, plans: &[Plan]) -> Result<(), Mistake> 
             || expect.output_contains.is_some()
             || expect.output_file.is_some();
         if expects_output && !has_stream(plan) {
-            return Err(id.mistake(format!("{} has no byte stream, and so no output; expect its state", plan.id)));
+            return Err(
+                id.mistake(format!("{} has no byte stream, and so no output; expect its state", plan.id))
+            );
         }
         let Ok(Loaded { module, settings }) = &plan.loaded else { continue };
         let options = module.description().options.iter();
         let files = options.filter(|option| option.kind == Kind::Path && !option.is_hosts);
-        let given: Vec<_> = files.map(|option| &*option.name).filter(|name| settings.value(name).is_some()).collect();
+        let given: Vec<_> =
+            files.map(|option| &*option.name).filter(|name| settings.value(name).is_some()).collect();
         if let Some(key) = expect.files.keys().find(|key| !given.contains(&key.as_str())) {
-            let choices = if given.is_empty() { "it has none".to_owned() } else { suggest::choices(key, given) };
+            let choices =
+                if given.is_empty() { "it has none".to_owned() } else { suggest::choices(key, given) };
             return Err(key.mistake(format!("{} is given no file called {:.80}; {choices}", plan.id, **key)));
         }
     }
@@ -82,20 +87,28 @@ pub fn check_expectations(trial: &Trial, plans: &[Plan]) -> Result<(), Mistake> 
 }
 
 /// Sets what the sweep varies to this trial's value. Returns that in words.
-pub fn apply_sweep(trial: &Trial, config: &mut Config, plans: &mut [Plan]) -> Result<Option<String>, Mistake> {
+pub fn apply_sweep(
+    trial: &Trial,
+    config: &mut Config,
+    plans: &mut [Plan],
+) -> Result<Option<String>, Mistake> {
     let (Some(sweep), Some(index)) = (&trial.bench.sweep, trial.point) else { return Ok(None) };
     let points = sweep::points(sweep)?;
     let value = &points.get(index).ok_or_else(|| sweep.mistake("the sweep changed while it ran"))?.value;
     let vary = &sweep.vary;
     if **vary == CLOCK {
         let (text, words) = resolve(value, &CLOCK_KIND, Some(&config.mhz.to_string())).blame(vary)?;
-        let mhz = CLOCK_KIND.canonical(&text).map_err(|cause| vary.mistake(format!("{CLOCK} = {text}: {cause}")))?;
+        let mhz = CLOCK_KIND
+            .canonical(&text)
+            .map_err(|cause| vary.mistake(format!("{CLOCK} = {text}: {cause}")))?;
         config.mhz = mhz.parse().blame(vary)?;
         return Ok(Some(words));
     }
 
     let Some((id, name)) = vary.rsplit_once('.') else {
-        return Err(vary.mistake(format!("expected \"{CLOCK}\", or an id and an option such as \"uart.baud\"")));
+        return Err(
+            vary.mistake(format!("expected \"{CLOCK}\", or an id and an option such as \"uart.baud\""))
+        );
     };
     let Plan { spec, loaded, .. } = &mut plans[find(plans, id).blame(vary)?];
     let Ok(Loaded { module, settings }) = loaded else { return Ok(None) };
@@ -116,9 +129,11 @@ fn resolve(value: &Value, kind: &Kind, own: Option<&str>) -> Result<(String, Str
     match value {
         Value::Exactly(value) => Ok((value.to_string(), value.to_string())),
         Value::Percent(percent) => {
-            let own: f64 = own.and_then(|own| own.parse().ok()).ok_or("a percentage needs a number to start from")?;
+            let own: f64 =
+                own.and_then(|own| own.parse().ok()).ok_or("a percentage needs a number to start from")?;
             let exact = own * (1.0 + percent / 100.0);
-            let number = if matches!(kind, Kind::Integer { .. }) { exact.round() } else { sweep::rounded(exact) };
+            let number =
+                if matches!(kind, Kind::Integer { .. }) { exact.round() } else { sweep::rounded(exact) };
             Ok((number.to_string(), format!("{number} ({percent:+}%)")))
         }
     }
@@ -126,7 +141,10 @@ fn resolve(value: &Value, kind: &Kind, own: Option<&str>) -> Result<(String, Str
 
 /// Has the peripheral's stream captured from its very first byte, and held open if the bench sends to it.
 pub fn tap_stream(plan: Plan, expects_injection: bool) -> Plan {
-    let tap = |Loaded { module, settings }| Loaded { module: Box::new(Tapped { module, expects_injection }), settings };
+    let tap = |Loaded { module, settings }| Loaded {
+        module: Box::new(Tapped { module, expects_injection }),
+        settings,
+    };
     Plan { loaded: plan.loaded.map(tap), ..plan }
 }
 

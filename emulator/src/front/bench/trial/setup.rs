@@ -46,7 +46,8 @@ impl Setup {
             confine::check_bench(trial)?;
         }
         let mut config = trial.machine()?;
-        let labels = bench.labels.as_ref().map(|file| Labels::read(&trial.path(file)).blame(file)).transpose()?;
+        let labels =
+            bench.labels.as_ref().map(|file| Labels::read(&trial.path(file)).blame(file)).transpose()?;
         let layout = Layout { labels: labels.as_ref(), ram_kib: config.ram_kib };
         let program = bench.prg.as_ref().map(|file| trial.program(file, config.ram_kib)).transpose()?;
         let regions = layout.loads(trial, program.as_ref())?;
@@ -68,11 +69,18 @@ impl Setup {
         let meters = Rc::new(RefCell::new(Meter::all(&bench.expect, clock)?));
 
         let copies = Copies::make(trial, &mut config, &mut plans)?;
-        let plans = plans.into_iter().enumerate().map(|(index, plan)| {
-            peripherals::tap_stream(plan, stimuli.sends_to(index))
-        });
+        let plans = plans
+            .into_iter()
+            .enumerate()
+            .map(|(index, plan)| peripherals::tap_stream(plan, stimuli.sends_to(index)));
         let plans = plans.collect();
-        Ok(Self { config, plans, script: Script { regions, stimuli, meters, routines, memory }, copies, value })
+        Ok(Self {
+            config,
+            plans,
+            script: Script { regions, stimuli, meters, routines, memory },
+            copies,
+            value,
+        })
     }
 }
 
@@ -89,7 +97,10 @@ impl Trial<'_> {
             return Err(ram.mistake(format!("RAM comes in steps of {RAM_STEP_KIB} KiB")));
         }
         if bench.prg.is_none() && bench.rom.is_none() && bench.max_cycles.is_none() {
-            return Err(Mistake::new(0, "there is nothing to run; give prg = \"FILE\", or max-cycles for an idle machine"));
+            return Err(Mistake::new(
+                0,
+                "there is nothing to run; give prg = \"FILE\", or max-cycles for an idle machine",
+            ));
         }
         Ok(Config {
             rom: bench.rom.as_ref().map_or(RomChoice::BuiltIn, |rom| RomChoice::File(self.path(rom))),
@@ -111,7 +122,8 @@ impl Trial<'_> {
     }
 
     fn program(&self, file: &At<PathBuf>, ram_kib: u16) -> Result<Program, Mistake> {
-        let program = Program::read(&ProgramSpec { path: self.path(file), address: None }, ram_kib).blame(file)?;
+        let program =
+            Program::read(&ProgramSpec { path: self.path(file), address: None }, ram_kib).blame(file)?;
         if self.bench.rom.is_none() {
             program.entry().blame(file)?;
         }

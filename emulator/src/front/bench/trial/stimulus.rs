@@ -10,7 +10,9 @@ use user_port_api::{Line, NEVER};
 use super::super::file::{At, Blame, Button, Level, Mistake, Stimulus};
 use super::peripherals;
 use crate::plugin::description::{Direction, Pin};
-use crate::plugin::{Callback, Description, Device, Instance, Loaded, Module, Plan, Settings, Source, Spec, Startup};
+use crate::plugin::{
+    Callback, Description, Device, Instance, Loaded, Module, Plan, Settings, Source, Spec, Startup,
+};
 use crate::port::Clock;
 use crate::session::Session;
 
@@ -56,11 +58,13 @@ impl Stimuli {
     }
 
     fn add(&mut self, stimulus: &At<Stimulus>, plans: &[Plan]) -> Result<(), Mistake> {
-        let Stimulus { at, drive, release, pulse, level, width, send, send_hex, to, r#type, press } = &**stimulus;
+        let Stimulus { at, drive, release, pulse, level, width, send, send_hex, to, r#type, press } =
+            &**stimulus;
         let lines = [drive, release, pulse].map(Option::is_some);
         let others = [send.is_some(), send_hex.is_some(), r#type.is_some(), press.is_some()];
         if lines.iter().chain(&others).filter(|is_given| **is_given).count() != 1 {
-            return Err(stimulus.mistake("a stimulus needs one of drive, release, pulse, send, send-hex, type and press"));
+            return Err(stimulus
+                .mistake("a stimulus needs one of drive, release, pulse, send, send-hex, type and press"));
         }
         let bytes = send.clone().map(String::into_bytes).or(send_hex.as_ref().map(|hex| hex.0.clone()));
         refuse_unless(level, drive.is_some() || pulse.is_some(), "level goes with drive or pulse")?;
@@ -68,7 +72,12 @@ impl Stimuli {
         refuse_unless(to, bytes.is_some(), "to goes with send or send-hex")?;
 
         let nanos = at.nanos(self.clock);
-        let level = || level.as_deref().copied().ok_or_else(|| stimulus.mistake("this needs level = \"low\" or \"high\""));
+        let level = || {
+            level
+                .as_deref()
+                .copied()
+                .ok_or_else(|| stimulus.mistake("this needs level = \"low\" or \"high\""))
+        };
         if let Some(line) = drive {
             self.changes.push(Change { nanos, line: line.0, what: Drive::Hold(Some(level()?)) });
         } else if let Some(line) = release {
@@ -77,7 +86,11 @@ impl Stimuli {
             let width = width.as_ref().map(|width| width.nanos(self.clock)).filter(|&width| width > 0);
             let width = width.ok_or_else(|| stimulus.mistake("a pulse needs a width of at least 1ns"))?;
             self.changes.push(Change { nanos, line: line.0, what: Drive::Pulse(level()?) });
-            self.changes.push(Change { nanos: nanos.saturating_add(width), line: line.0, what: Drive::EndPulse });
+            self.changes.push(Change {
+                nanos: nanos.saturating_add(width),
+                line: line.0,
+                what: Drive::EndPulse,
+            });
         } else if let Some(bytes) = bytes {
             self.actions.push_back((nanos, Action::Send { peripheral: receiver(stimulus, plans)?, bytes }));
         } else {
@@ -89,7 +102,9 @@ impl Stimuli {
 
     /// Whether bytes are still to be sent to the `index`th peripheral.
     pub fn sends_to(&self, index: usize) -> bool {
-        self.actions.iter().any(|(_, action)| matches!(action, Action::Send { peripheral, .. } if *peripheral == index))
+        self.actions
+            .iter()
+            .any(|(_, action)| matches!(action, Action::Send { peripheral, .. } if *peripheral == index))
     }
 
     /// Keeps the keyboard's input from ending before the bench has typed.
@@ -103,7 +118,9 @@ impl Stimuli {
     pub fn apply_due(&mut self, session: &mut Session, start: u64) -> u64 {
         let clock = self.clock;
         let cycle_of = |(nanos, _): &(u64, Action)| start.saturating_add(clock.first_cycle_from(*nanos));
-        while let Some((_, action)) = self.actions.pop_front_if(|next| cycle_of(next) <= session.machine.cycle()) {
+        while let Some((_, action)) =
+            self.actions.pop_front_if(|next| cycle_of(next) <= session.machine.cycle())
+        {
             match action {
                 Action::Send { peripheral, bytes } => session.machine.with_io(|io| {
                     if let Some(view) = io.port.peripherals().nth(peripheral) {
@@ -157,7 +174,9 @@ fn receiver(stimulus: &At<Stimulus>, plans: &[Plan]) -> Result<usize, Mistake> {
         },
         (None, [only]) => Ok(*only),
         (None, []) => Err(stimulus.mistake("no peripheral has a byte stream to send to")),
-        (None, _) => Err(stimulus.mistake("several peripherals have a byte stream; choose one with to = \"ID\"")),
+        (None, _) => {
+            Err(stimulus.mistake("several peripherals have a byte stream; choose one with to = \"ID\""))
+        }
     }
 }
 
@@ -191,7 +210,8 @@ impl Device for LineDriver {
         if callback != Callback::Event {
             return Ok(());
         }
-        while let Some(Change { line, what, .. }) = self.changes.pop_front_if(|next| next.nanos <= event.now) {
+        while let Some(Change { line, what, .. }) = self.changes.pop_front_if(|next| next.nanos <= event.now)
+        {
             let held = &mut self.held[line as usize];
             let level = match what {
                 Drive::Hold(level) => {
