@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 
 /// The most that a run may print, and the most that it may log.
@@ -23,6 +23,8 @@ pub struct Run {
     pub failures: Vec<Failure>,
     /// The last things that happened on the port.
     pub events: Vec<String>,
+    /// The first error or warning in a log that the bench says nothing about.
+    pub complaint: Option<String>,
     /// The golden files that were rewritten.
     pub blessed: Vec<String>,
     /// Whether the waveform stops before the run did.
@@ -61,8 +63,7 @@ impl Scratch<'_> {
         self.0.join("value")
     }
 
-    /// The folder of the run's own copies of the user's files. It is laid out so that a path within it ends with
-    /// the original's name.
+    /// The folder of the run's own copies of the user's files.
     pub fn copies(&self) -> PathBuf {
         self.0.join("copies")
     }
@@ -72,10 +73,12 @@ impl Scratch<'_> {
         is_too_long(self.stdout()) || is_too_long(self.log())
     }
 
-    /// The log, without the folder's name, which differs from run to run.
+    /// The log, without the program's name, and without the folder's, which differs from run to run.
     pub fn log_text(&self) -> String {
         let copies = self.copies().join("");
-        String::from_utf8_lossy(&read_output(&self.log())).replace(&*copies.to_string_lossy(), "copy ")
+        let log =
+            String::from_utf8_lossy(&read_output(&self.log())).replace(&*copies.to_string_lossy(), "copies/");
+        log.split_inclusive('\n').map(|line| line.strip_prefix("x16port: ").unwrap_or(line)).collect()
     }
 
     pub fn write_outcome(&self, outcome: &Outcome) -> io::Result<()> {
@@ -106,7 +109,5 @@ pub fn replace_file(path: &Path, mut contents: impl Read) -> Result<()> {
         io::copy(&mut contents, draft.as_file_mut())?;
         draft.persist(path).map(drop).map_err(|failure| failure.error)
     };
-    write()
-        .map_err(|error| anyhow::anyhow!(error.kind().to_string()))
-        .with_context(|| format!("cannot write {}", path.display()))
+    write().map_err(|error| anyhow!("cannot write {}: {}", path.display(), error.kind()))
 }

@@ -271,6 +271,19 @@ impl Bench {
         }
     }
 
+    /// The files that it reads, but for those in the peripherals' options.
+    pub fn inputs(&self) -> impl Iterator<Item = &At<PathBuf>> {
+        let loads = self.load.iter().map(|load| &load.file);
+        [&self.prg, &self.labels, &self.rom, &self.sdcard].into_iter().chain(loads).flatten()
+    }
+
+    pub fn golden_files(&self) -> impl Iterator<Item = &At<PathBuf>> {
+        let Expect { stdout_file, vcd_file, peripheral, .. } = &self.expect;
+        let of_peripherals =
+            peripheral.values().flat_map(|expect| expect.output_file.iter().chain(expect.files.values()));
+        stdout_file.iter().chain(vcd_file).chain(of_peripherals)
+    }
+
     /// How long one run may take on the host's clock.
     pub fn time_limit(&self) -> Result<Duration, Mistake> {
         match &self.timeout {

@@ -28,7 +28,7 @@ pub enum Grade {
 pub struct Verdict {
     pub name: String,
     pub grade: Grade,
-    /// What a sweep found, and what was blessed.
+    /// What a sweep found, what was blessed, and a complaint that failed nothing.
     pub remarks: Vec<String>,
     /// The mistake, or the failures and their evidence.
     pub details: Vec<String>,
@@ -59,7 +59,7 @@ pub struct Tally {
     results: Vec<Option<(String, bool)>>,
     /// The run to show. A mistake goes before a failure, and an earlier run before a later one.
     culprit: Option<((bool, usize), Ended)>,
-    blessed: Vec<String>,
+    remarks: Vec<String>,
     took: Duration,
 }
 
@@ -74,7 +74,7 @@ impl Tally {
             must_pass,
             results,
             culprit: None,
-            blessed: Vec::new(),
+            remarks: Vec::new(),
             took: Duration::ZERO,
         }
     }
@@ -82,16 +82,20 @@ impl Tally {
     /// Notes a run that was made only to write golden files. What else is wrong with it, the others will show.
     pub fn add_blessing(&mut self, ended: Option<Ended>) {
         if let Some(Ended { outcome: Outcome::Ran(run), .. }) = ended {
-            self.blessed = run.blessed;
+            self.remarks.extend(blessings(&run));
         }
     }
 
     /// Notes the `index`th run. Returns the verdict, once all are in.
-    pub fn add(&mut self, index: usize, mut ended: Ended) -> Option<Verdict> {
-        let (is_valid, passed) = match &mut ended.outcome {
+    pub fn add(&mut self, index: usize, ended: Ended) -> Option<Verdict> {
+        let (is_valid, passed) = match &ended.outcome {
             Outcome::Mistake(_) => (false, false),
             Outcome::Ran(run) => {
-                self.blessed.append(&mut run.blessed);
+                self.remarks.extend(blessings(run));
+                // Contention fails no bench that is not strict, but it must not go unseen.
+                if run.failures.is_empty() && self.sweep.is_none() {
+                    self.remarks.extend(run.complaint.clone());
+                }
                 (true, run.failures.is_empty())
             }
         };
@@ -126,7 +130,7 @@ impl Tally {
             None => _ = fs::remove_file(self.waveform_path()),
         }
         let summary = self.sweep.as_ref().map(|sweep| sweep::summary(sweep, &results));
-        let remarks = summary.into_iter().chain(self.blessed.iter().map(|path| format!("blessed {path}")));
+        let remarks = summary.into_iter().chain(self.remarks.iter().cloned());
         Verdict {
             grade: if self.culprit.is_some() { Grade::Failed } else { Grade::Passed },
             remarks: remarks.map(|remark| printable(&remark)).collect(),
@@ -138,8 +142,7 @@ impl Tally {
 
     fn evidence(&self, run: &Run, scratch: &Scratch) -> Vec<String> {
         let log = scratch.log_text();
-        let mut log: Vec<_> =
-            log.lines().map(|line| line.strip_prefix("x16port: ").unwrap_or(line)).collect();
+        let mut log: Vec<_> = log.lines().collect();
         if log.len() > 2 * LOG_LINES_SHOWN + 1 {
             log.splice(LOG_LINES_SHOWN..log.len() - LOG_LINES_SHOWN, ["..."]);
         }
@@ -163,6 +166,10 @@ impl Tally {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         self.path.with_file_name(format!("{}{WAVEFORM_SUFFIX}", name.strip_suffix(SUFFIX).unwrap_or(&name)))
     }
+}
+
+fn blessings(run: &Run) -> impl Iterator<Item = String> {
+    run.blessed.iter().map(|path| format!("blessed {path}"))
 }
 
 fn failures(run: &Run) -> impl Iterator<Item = String> {

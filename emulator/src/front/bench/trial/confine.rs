@@ -1,11 +1,11 @@
-//! `-sandbox`: a stranger's bench may name only what is in its own folder, and may not ask for the earth.
+//! `-sandbox`: a stranger's bench may name only what is in its own folder, and may raise limits only so far.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::super::file::{At, Blame, Mistake};
+use super::super::file::{Blame, Mistake};
 use super::{Trial, peripherals};
 use crate::plugin::description::{Kind, Opt};
 use crate::plugin::{self, Catalog, Loaded, Plan, Spec, parse_integer};
@@ -18,13 +18,7 @@ const MAX_LIMIT_FACTOR: i64 = 16;
 pub fn check_bench(trial: &Trial) -> Result<(), Mistake> {
     let Trial { bench, source, .. } = trial;
     let folder = source.folder();
-    let expect = &bench.expect;
-    let own = [&bench.prg, &bench.labels, &bench.rom, &bench.sdcard, &expect.stdout_file, &expect.vcd_file];
-    let loads = bench.load.iter().map(|load| &load.file);
-    let golden =
-        expect.peripheral.values().flat_map(|expect| expect.output_file.iter().chain(expect.files.values()));
-    let paths = own.into_iter().chain(loads).flatten().chain(golden);
-    paths.into_iter().try_for_each(|path: &At<PathBuf>| confine(folder, path).blame(path))?;
+    bench.inputs().chain(bench.golden_files()).try_for_each(|path| confine(folder, path).blame(path))?;
 
     if let Some(timeout) = &bench.timeout
         && bench.time_limit()? > MAX_TIMEOUT

@@ -18,6 +18,8 @@ const MAX_COPY_GIB: u64 = 4;
 
 pub struct Copies {
     folder: PathBuf,
+    /// All that the run reads, which nothing that it writes may replace.
+    inputs: Vec<PathBuf>,
     /// Each original, and its copy.
     pairs: Vec<(PathBuf, PathBuf)>,
     /// The same for `out`.
@@ -27,7 +29,8 @@ pub struct Copies {
 impl Copies {
     /// Points the SD card and the peripherals at copies.
     pub fn make(trial: &Trial, config: &mut Config, plans: &mut [Plan]) -> Result<Self, Mistake> {
-        let mut copies = Self { folder: trial.scratch.copies(), pairs: Vec::new(), outputs: Vec::new() };
+        let (folder, inputs) = (trial.scratch.copies(), inputs(trial, plans));
+        let mut copies = Self { folder, inputs, pairs: Vec::new(), outputs: Vec::new() };
         if let Some(image) = &trial.bench.sdcard {
             host::file::open(&trial.path(image), "SD card image").blame(image)?;
             config.sdcard = Some(copies.copy(&trial.path(image)).blame(image)?);
@@ -51,17 +54,35 @@ impl Copies {
                 host::file::open(input, "input file").map_err(|cause| blame("in", cause))?;
             }
             if let Some(output) = stream.output.as_mut().filter(|output| !is_special(output)) {
-                let draft = copies.place_for(output).map_err(|cause| blame("out", cause))?;
+                let draft = copies.draft(trial, output).map_err(|cause| blame("out", cause))?;
                 copies.outputs.push((std::mem::replace(output, draft.clone()), draft));
             }
         }
         Ok(copies)
     }
 
+    /// Refuses to let an input be overwritten.
+    pub fn check_writable(&self, path: &Path) -> Result<()> {
+        let is_input = self.inputs.iter().any(|input| is_same_file(input, path));
+        ensure!(!is_input, "{} is one of the bench's inputs; name another file", path.display());
+        Ok(())
+    }
+
     /// Puts each `out` file where the bench asked for it.
     pub fn deliver_outputs(&self) -> Result<()> {
         let written = self.outputs.iter().filter_map(|(path, draft)| Some((path, File::open(draft).ok()?)));
         written.into_iter().try_for_each(|(path, draft)| replace_file(path, draft))
+    }
+
+    /// Where an `out` file is written until the run is over.
+    fn draft(&self, trial: &Trial, output: &Path) -> Result<PathBuf> {
+        self.check_writable(output)?;
+        let name = output.display();
+        let is_golden = trial.bench.golden_files().any(|golden| is_same_file(&trial.path(golden), output));
+        ensure!(!is_golden, "{name} is a golden file, which only -bless writes; name another file");
+        let is_taken = self.outputs.iter().any(|(other, _)| is_same_file(other, output));
+        ensure!(!is_taken, "two peripherals write {name}; give each its own");
+        self.place_for(output)
     }
 
     /// The path to use for `original`, which may not exist yet. A folder or a device is used as it is.
@@ -95,6 +116,27 @@ impl Copies {
         Ok(folder
             .join(original.file_name().with_context(|| format!("{} names no file", original.display()))?))
     }
+}
+
+fn inputs(trial: &Trial, plans: &[Plan]) -> Vec<PathBuf> {
+    let mut inputs: Vec<_> = trial.bench.inputs().map(|path| trial.path(path)).collect();
+    inputs.push(trial.source.path.clone());
+    for plan in plans {
+        inputs.extend(plan.source.path().map(Path::to_owned));
+        let Ok(Loaded { module, settings }) = &plan.loaded else { continue };
+        let paths = module
+            .description()
+            .options
+            .iter()
+            .filter(|option| option.kind == Kind::Path && option.name != "out");
+        inputs.extend(paths.filter_map(|option| settings.value(&option.name)).map(PathBuf::from));
+    }
+    inputs
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    first == second
+        || first.canonicalize().is_ok_and(|real| second.canonicalize().is_ok_and(|other| real == other))
 }
 
 fn is_special(path: &Path) -> bool {

@@ -10,6 +10,7 @@ use super::compare::{Difference, quoted};
 use super::copies::Copies;
 use super::record::MAX_WAVEFORM_CHANGES;
 use super::setup::Script;
+use crate::plugin::description::Kind;
 use crate::plugin::parse_integer;
 use crate::port::PeripheralView;
 use crate::session::{End, Session, status};
@@ -54,7 +55,7 @@ impl<'a> Judge<'a> {
         }
         let stdout = read_output(&self.trial.scratch.stdout());
         self.output("stdout", &stdout, &expect.stdout, &expect.stdout_contains, &expect.stdout_file);
-        self.output("the log", self.trial.scratch.log_text().as_bytes(), &None, &expect.log_contains, &None);
+        self.log();
         self.measurements(ending.cycles);
         for (id, expect) in &expect.peripheral {
             if let Some(view) = self.session.machine.io.port.peripherals().find(|view| view.plan.id == **id) {
@@ -112,6 +113,15 @@ impl<'a> Judge<'a> {
         }
         if let Some(golden) = golden {
             self.golden(golden, subject, actual, Difference::of_bytes);
+        }
+    }
+
+    fn log(&mut self) {
+        let (log, wanted) = (self.trial.scratch.log_text(), &self.trial.bench.expect.log_contains);
+        self.output("the log", log.as_bytes(), &None, wanted, &None);
+        if wanted.is_none() {
+            let is_complaint = |line: &&str| line.starts_with("error: ") || line.starts_with("warning: ");
+            self.run.complaint = log.lines().find(is_complaint).map(str::to_owned);
         }
     }
 
@@ -201,7 +211,7 @@ impl<'a> Judge<'a> {
             if self.run.failures.is_empty() { std::mem::take(&mut self.to_bless) } else { Vec::new() };
         for (golden, contents) in to_bless {
             let path = self.trial.path(golden);
-            match replace_file(&path, &contents[..]) {
+            match self.copies.check_writable(&path).and_then(|()| replace_file(&path, &contents[..])) {
                 Ok(()) => self.run.blessed.push(path.display().to_string()),
                 Err(cause) => self.note(
                     golden.offset(),
@@ -238,7 +248,7 @@ fn state_difference(state: &BTreeMap<String, String>, key: &str, expected: &Scal
         }
         Scalar::Float(number) => actual.parse() == Ok(*number),
         Scalar::Boolean(truth) => {
-            let canonical = crate::plugin::description::Kind::Boolean.canonical(actual);
+            let canonical = Kind::Boolean.canonical(actual);
             canonical.is_ok_and(|digit| (digit == "1") == *truth)
         }
     };

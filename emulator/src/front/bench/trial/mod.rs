@@ -42,7 +42,7 @@ struct Trial<'a> {
 
 /// Runs the bench at `path`, at the `point`th value of its sweep, and leaves the outcome in `folder`.
 pub fn run(path: &Path, point: Option<usize>, folder: &Path, options: &Options) -> Result<u8> {
-    end_with_parent();
+    end_with_parent(folder);
     host::stdin::reserve();
     let source = Source::read(path)?;
     let run = Bench::parse(&source.text).and_then(|bench| {
