@@ -228,6 +228,8 @@ fn a_run_changes_only_its_own_copy_of_an_image() {
     assert!(scratch.read("after.bin")[0x138..].starts_with(b"HELLO FROM EEPROM 0"));
     scratch.write("chip.bin", [0xAA; 32 << 10]);
     bench(&scratch, &body, &[]).expect_status(1).expect_in_stdout("the image of i2c-eeprom");
+    scratch.write("chip.bin", [0]);
+    bench(&scratch, &body, &[]).expect_status(1).expect_in_stdout(" chip.bin: it has 1 bytes");
 }
 
 #[test]

@@ -15,6 +15,7 @@ fn each_mistake_has_its_line_and_column() {
         ("ram = 12".into(), "3:7: RAM comes in steps"),
         ("timeout = 5".into(), "3:11: timeout is a time"),
         ("rom = 'none.bin'".into(), "3:7: cannot read ROM"),
+        ("sdcard = 'two.bin'".into(), "3:10: "),
         ("[expect".into(), "3:8: unclosed table"),
         ("[peripheral]".into(), "3:1: there can be several"),
         ("[[peripheral]]\nbaud = 1".into(), "3:1: a peripheral needs use"),

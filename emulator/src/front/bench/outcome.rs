@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
@@ -63,7 +63,7 @@ impl Scratch<'_> {
         self.0.join("value")
     }
 
-    /// The folder of the run's own copies of the user's files.
+    /// The folder of the run's own copies of the user's files, each as `NUMBER/NAME`.
     pub fn copies(&self) -> PathBuf {
         self.0.join("copies")
     }
@@ -73,12 +73,20 @@ impl Scratch<'_> {
         is_too_long(self.stdout()) || is_too_long(self.log())
     }
 
-    /// The log, without the program's name, and without the folder's, which differs from run to run.
+    /// The log, without the program's name on each line.
     pub fn log_text(&self) -> String {
-        let copies = self.copies().join("");
-        let log =
-            String::from_utf8_lossy(&read_output(&self.log())).replace(&*copies.to_string_lossy(), "copies/");
+        let log = self.with_plain_names(&String::from_utf8_lossy(&read_output(&self.log())));
         log.split_inclusive('\n').map(|line| line.strip_prefix("x16port: ").unwrap_or(line)).collect()
+    }
+
+    /// Shortens each copy's path, which differs from run to run, to the name of the user's file.
+    pub fn with_plain_names(&self, text: &str) -> String {
+        let copies = self.copies().join("").to_string_lossy().into_owned();
+        let mut pieces = text.split(&copies);
+        let before = pieces.next();
+        let names =
+            pieces.map(|piece| piece.split_once(MAIN_SEPARATOR).map_or(piece, |(_number, name)| name));
+        before.into_iter().chain(names).collect()
     }
 
     pub fn write_outcome(&self, outcome: &Outcome) -> io::Result<()> {

@@ -19,7 +19,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 
 use super::Options;
-use super::file::{Bench, Mistake, Source};
+use super::file::{At, Bench, Mistake, Source};
 use super::outcome::{Outcome, Run, Scratch};
 use super::runner::end_with_parent;
 use crate::front::pace::Pacer;
@@ -61,10 +61,7 @@ impl Trial<'_> {
             fs::write(self.scratch.value(), value).map_err(|cause| unplaced(cause.into()))?;
         }
         let recorder = Rc::new(RefCell::new(Recorder::create(&self.scratch.waveform()).map_err(unplaced)?));
-        let mut session = Session::with_plans(config, plans).map_err(|cause| match &self.bench.rom {
-            Some(rom) => rom.mistake(cause),
-            None => unplaced(cause),
-        })?;
+        let mut session = Session::with_plans(config, plans).map_err(|cause| self.blame_image(&cause))?;
         session.machine.with_io(|io| io.port.add_probe(Box::new(recorder.clone())));
 
         let mut started = None;
@@ -82,6 +79,14 @@ impl Trial<'_> {
         let mut run = Judge::new(self, &session, &script, &copies).judge(&ending, recorder.is_cut());
         run.events = recorder.last_events(session.machine.io.port.labels());
         Ok(run)
+    }
+
+    /// The session is the first to look into the ROM and the SD card's image. Only the image is a copy.
+    fn blame_image(&self, cause: &anyhow::Error) -> Mistake {
+        let cause = format!("{cause:#}");
+        let message = self.scratch.with_plain_names(&cause);
+        let key = if message == cause { &self.bench.rom } else { &self.bench.sdcard };
+        Mistake::new(key.as_ref().map_or(0, At::offset), message)
     }
 }
 
