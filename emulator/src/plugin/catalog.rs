@@ -8,9 +8,8 @@ use anyhow::{Result, bail};
 use user_port_api::Entry;
 use walkdir::WalkDir;
 
-use super::Spec;
 use super::spec::same_key;
-use super::wasm;
+use super::{Spec, process, wasm};
 use crate::suggest;
 
 const PATH_VARIABLE: &str = "X16PORT_PERIPHERAL_PATH";
@@ -23,6 +22,8 @@ pub enum Source {
     Bundled(&'static Entry),
     /// In a file, which may not exist.
     File(PathBuf),
+    /// In the program that `run=` names, once the user has named one.
+    Process(Option<PathBuf>),
 }
 
 impl Source {
@@ -30,6 +31,7 @@ impl Source {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File(path) => Some(path),
+            Self::Process(program) => program.as_deref(),
             Self::Bundled(_) => None,
         }
     }
@@ -45,12 +47,13 @@ impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Bundled(_) => f.write_str("bundled"),
-            Self::File(path) => path.display().fmt(f),
+            Self::File(path) | Self::Process(Some(path)) => path.display().fmt(f),
+            Self::Process(None) => f.write_str(process::ABOUT),
         }
     }
 }
 
-/// The peripherals that can be named: the bundled ones, then those in the user's folders.
+/// The peripherals that can be named: the bundled ones, `process`, then those in the user's folders.
 #[derive(Clone, Debug, Default)]
 pub struct Catalog {
     folders: Vec<PathBuf>,
@@ -73,7 +76,9 @@ impl Catalog {
         let bundled =
             x16port_parts::all().map(|entry| (entry.description.name().to_owned(), Source::Bundled(entry)));
         let files = self.folders.iter().flat_map(|folder| peripheral_files(folder));
-        bundled.chain(files.map(|path| (name_of(&path), Source::File(path))))
+        bundled
+            .chain([(process::NAME.to_owned(), Source::Process(None))])
+            .chain(files.map(|path| (name_of(&path), Source::File(path))))
     }
 
     /// The code that `spec` means. A target with a folder or a suffix is a path.
@@ -86,8 +91,10 @@ impl Catalog {
             same_key(name, &spec.target)
                 || source.path().and_then(Path::file_stem) == Some(target.as_os_str())
         };
-        if let Some((_, source)) = self.entries().find(is_wanted) {
-            return Ok(source);
+        match self.entries().find(is_wanted) {
+            Some((_, Source::Process(_))) => return Ok(Source::Process(process::program(spec))),
+            Some((_, source)) => return Ok(source),
+            None => {}
         }
         let names: Vec<_> = self.entries().map(|(name, _)| name).collect();
         let choices = suggest::choices(&spec.target, names.iter().map(String::as_str));

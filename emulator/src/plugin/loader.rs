@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::native::NativeModule;
+use super::process::{self, ProcessModule};
 use super::wasm::{self, WasmModule};
 use super::{Catalog, Module, Source, Spec};
 
@@ -26,6 +27,15 @@ impl Loader {
                 "-sandbox refuses {}, which is neither bundled nor WebAssembly; use a .wasm build of it, or drop -sandbox if you trust it",
                 path.display()
             ),
+            Source::Process(Some(program)) if self.sandbox => bail!(
+                "-sandbox refuses {}, as a process has all of your rights; drop -sandbox if you trust it",
+                program.display()
+            ),
+            Source::File(path)
+                if path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("py")) =>
+            {
+                bail!("{0} is a script; attach it with process,run={0}", spec.target)
+            }
             _ => Ok(source),
         }
     }
@@ -34,6 +44,8 @@ impl Loader {
     pub fn load(&self, source: &Source, spec: &Spec, is_repeat: bool) -> Result<Box<dyn Module>> {
         Ok(match source {
             Source::Bundled(entry) => Box::new(NativeModule::bundled(entry)?),
+            Source::Process(None) => Box::new(process::Unnamed::new()),
+            Source::Process(Some(program)) => Box::new(ProcessModule::load(program, spec)?),
             // The file may have changed since it was found, so in the sandbox its kind is not asked again.
             // Outside it, a file that is called a module never runs as a library.
             Source::File(path) if self.sandbox || wasm::has_suffix(path) || wasm::has_magic(path) => {

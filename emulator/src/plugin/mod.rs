@@ -9,6 +9,7 @@ pub mod description;
 mod loader;
 mod native;
 mod plan;
+pub mod process;
 mod schema;
 mod services;
 mod settings;
@@ -30,6 +31,9 @@ pub use services::{Message, Services};
 pub use settings::Settings;
 pub use spec::Spec;
 pub use value::parse_integer;
+
+/// The exit status when a library crashes.
+pub const CRASH_STATUS: u8 = 125;
 
 /// A peripheral's code, loaded and not yet started.
 pub trait Module {

@@ -124,6 +124,15 @@ impl Services {
         std::mem::take(&mut log.waiting)
     }
 
+    /// Shows what waits to be logged, unless the log is in use. Neither waits nor allocates, so that the last words
+    /// before a crash can be told from a signal handler.
+    #[cfg(unix)]
+    pub(super) fn peek_messages(&self, show: impl FnMut(&Message)) {
+        if let Ok(log) = self.log.try_lock() {
+            log.waiting.iter().for_each(show);
+        }
+    }
+
     /// How many messages were past the limits.
     pub fn messages_left_out(&self) -> u64 {
         lock(&self.log).left_out

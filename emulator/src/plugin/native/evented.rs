@@ -6,6 +6,7 @@ use anyhow::Result;
 use user_port_api::abi::{self, Answer, Event};
 
 use super::Loan;
+use super::crash::{Call, UNKNOWN_CYCLE};
 use crate::plugin::{Callback, Device};
 
 pub struct EventedDevice {
@@ -32,22 +33,23 @@ impl EventedDevice {
 }
 
 impl Device for EventedDevice {
-    fn call(&mut self, callback: Callback, _cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
+    fn call(&mut self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
         if let Some(function) = self.callbacks[callback as usize] {
+            let userdata = self.loan.device.v1.userdata;
             // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
-            unsafe { function(event, answer, self.loan.device.v1.userdata) }
+            self.loan.run(Call::Evented(callback), cycle, || unsafe { function(event, answer, userdata) });
         }
         Ok(())
     }
 
-    fn cleanup(&mut self, _cycle: u64, is_poweroff: bool) {
+    fn cleanup(&mut self, cycle: u64, is_poweroff: bool) {
         self.callbacks = [None; _];
-        self.loan.cleanup(is_poweroff);
+        self.loan.cleanup(cycle, is_poweroff);
     }
 }
 
 impl Drop for EventedDevice {
     fn drop(&mut self) {
-        self.loan.cleanup(true);
+        self.loan.cleanup(UNKNOWN_CYCLE, true);
     }
 }

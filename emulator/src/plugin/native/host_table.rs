@@ -1,11 +1,16 @@
 //! `x16_host_t`: an instance's [`Services`] as C functions.
+//!
+//! Each reads through the library's pointers first, and only then acts as the host. So a bad pointer is the
+//! library's crash, and a fault after that is ours.
 
 use std::ffi::c_char;
 use std::sync::Arc;
+use std::{process, ptr};
 
 use user_port_api::LineFormat;
 use user_port_api::abi::Host;
 
+use super::crash::as_host;
 use super::text_from;
 use crate::plugin::Services;
 
@@ -13,52 +18,67 @@ use crate::plugin::Services;
 #[repr(C)]
 pub struct HostTable {
     table: Host,
+    own_address: *const Host,
     services: Arc<Services>,
 }
 
 impl HostTable {
     pub fn new(services: Arc<Services>) -> Self {
-        Self {
-            table: Host { size: size_of::<Host>() as u32, log, set_state, receive, send, line_format },
-            services,
-        }
+        let table = Host { size: size_of::<Host>() as u32, log, set_state, receive, send, line_format };
+        Self { table, own_address: ptr::null(), services }
+    }
+
+    /// The pointer for the instance. The table must not move after this.
+    pub fn lend(&mut self) -> *const Host {
+        self.own_address = (&raw const *self).cast();
+        self.own_address
     }
 }
 
 /// # Safety
 /// `host` is the pointer that the instance was given, and its cleanup has not returned.
 unsafe fn services<'a>(host: *const Host) -> &'a Services {
-    // SAFETY: the caller's promise.
-    unsafe { &(*host.cast::<HostTable>()).services }
+    let table = host.cast::<HostTable>();
+    // SAFETY: the caller's promise. Where that is broken, as by a copy of the table, this is the place to crash.
+    unsafe {
+        if table.is_null() || !table.is_aligned() || (*table).own_address != host {
+            process::abort();
+        }
+        &(*table).services
+    }
 }
 
 unsafe extern "C" fn log(host: *const Host, level: u32, text: *const c_char) {
     // SAFETY: the ABI asks for the instance's own table and a string.
-    unsafe { services(host).log(level, &text_from(text).unwrap_or_default()) }
+    let (services, text) = unsafe { (services(host), text_from(text)) };
+    as_host(|| services.log(level, &text.unwrap_or_default()));
 }
 
 unsafe extern "C" fn set_state(host: *const Host, key: *const c_char, value: *const c_char) {
     // SAFETY: the ABI asks for the instance's own table and two strings.
-    unsafe {
-        services(host).set_state(&text_from(key).unwrap_or_default(), &text_from(value).unwrap_or_default())
-    }
+    let (services, key, value) = unsafe { (services(host), text_from(key), text_from(value)) };
+    as_host(|| services.set_state(&key.unwrap_or_default(), &value.unwrap_or_default()));
 }
 
 unsafe extern "C" fn receive(host: *const Host) -> i32 {
     // SAFETY: the ABI asks for the instance's own table.
-    unsafe { services(host) }.receive().into()
+    let services = unsafe { services(host) };
+    as_host(|| services.receive().into())
 }
 
 unsafe extern "C" fn send(host: *const Host, byte: u32) -> i32 {
     // SAFETY: the ABI asks for the instance's own table.
-    unsafe { services(host) }.send(byte as u8).into()
+    let services = unsafe { services(host) };
+    as_host(|| services.send(byte as u8).into())
 }
 
 unsafe extern "C" fn line_format(host: *const Host, format: *mut LineFormat) {
     // SAFETY: the ABI asks for the instance's own table, and a format that is as long as it says.
     unsafe {
-        if !format.is_null() && (*format).size as usize >= size_of::<LineFormat>() {
-            services(host).line_format(&mut *format);
+        if !format.is_null() && format.cast::<u32>().read_unaligned() as usize >= size_of::<LineFormat>() {
+            let (services, mut copy) = (services(host), format.read_unaligned());
+            as_host(|| services.line_format(&mut copy));
+            format.write_unaligned(copy);
         }
     }
 }

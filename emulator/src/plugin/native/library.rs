@@ -1,31 +1,66 @@
 //! Opens a shared library with the system's loader.
 
 use std::env::consts::DLL_SUFFIX;
+use std::ffi::CStr;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{self, Path};
 
 use anyhow::{Result, anyhow, ensure};
-use libloading::Library;
+
+use super::crash::{self, Call, Suspect, UNKNOWN_CYCLE};
+
+/// A loaded library. Its constructors and destructors are its code too, and may crash like any other.
+pub struct Library {
+    handle: Option<libloading::Library>,
+    pub suspect: Suspect,
+}
+
+impl Library {
+    /// # Safety
+    /// `T` is the function's type, and it is not called once the library is dropped.
+    pub unsafe fn function<T: Copy>(&self, name: &CStr) -> Option<T> {
+        // SAFETY: the caller's promise.
+        unsafe { self.handle.as_ref()?.get::<T>(name) }.ok().map(|symbol| *symbol)
+    }
+
+    /// Runs code of its own that belongs to no instance, and names it if it crashes.
+    pub fn run<T>(&self, call: Call, code: impl FnOnce() -> T) -> T {
+        crash::watch(Some(&self.suspect), call, UNKNOWN_CYCLE, code)
+    }
+}
+
+impl Drop for Library {
+    fn drop(&mut self) {
+        let handle = self.handle.take();
+        self.run(Call::Unload, || drop(handle));
+    }
+}
 
 /// Loads the file at `path`, and never one that the system finds elsewhere under that name.
 pub fn open(path: &Path) -> Result<Library> {
+    open_as(path, Suspect::new(path))
+}
+
+fn open_as(path: &Path, suspect: Suspect) -> Result<Library> {
     check_whole(path)?;
+    let (path, mut library) = (path::absolute(path)?, Library { handle: None, suspect });
     // SAFETY: loading runs the library's constructors, which the user asked for by naming it.
-    unsafe { Library::new(path::absolute(path)?) }
-        .map_err(|error| anyhow!("{}", anyhow::Error::from(error).root_cause()))
+    let handle = library.run(Call::Load, || unsafe { libloading::Library::new(&path) });
+    library.handle = Some(handle.map_err(|error| anyhow!("{}", anyhow::Error::from(error).root_cause()))?);
+    Ok(library)
 }
 
 /// Loads a copy. It is made beside the original where possible, so that it finds the same neighbours.
 pub fn open_copy(path: &Path) -> Result<Library> {
-    let path = path::absolute(path)?;
+    let (suspect, path) = (Suspect::new(path), path::absolute(path)?);
     let mut original = File::open(&path)?;
     let mut builder = tempfile::Builder::new();
     builder.prefix(".x16port-").suffix(DLL_SUFFIX);
     let mut copy = builder.tempfile_in(path.with_file_name("")).or_else(|_| builder.tempfile())?;
     io::copy(&mut original, &mut copy)?;
     let copy = copy.into_temp_path();
-    open(&copy).map_err(|error| {
+    open_as(&copy, suspect).map_err(|error| {
         anyhow!(error.to_string().replace(&*copy.to_string_lossy(), &path.to_string_lossy()))
     })
 }

@@ -2,6 +2,7 @@
 //! must take a library at its word.
 #![allow(unsafe_code)]
 
+mod crash;
 mod evented;
 mod host_table;
 mod library;
@@ -13,15 +14,16 @@ use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, bail};
-use libloading::Library;
 use user_port_api::Entry;
 use user_port_api::abi::{self, DescribeFn, InitFn, MaxVersionFn, VERSION_1, VERSION_2};
 
 pub use polled::PolledDevice;
 
 use super::{Description, Instance, Module, Startup, catalog};
+use crash::{Call, Suspect};
 use evented::EventedDevice;
 use host_table::HostTable;
+use library::Library;
 
 /// Native code with its entry point found.
 pub struct NativeModule {
@@ -40,6 +42,8 @@ struct Loan {
     /// A library of an unknown version may write a longer struct before we can refuse it.
     spare: [u64; 64],
     table: HostTable,
+    /// None for a bundled part, whose faults are our own.
+    suspect: Option<Box<Suspect>>,
     library: Option<Rc<Library>>,
 }
 
@@ -69,20 +73,21 @@ impl NativeModule {
         // SAFETY: the ABI gives these three symbols their types, and `library` is kept as long as they are used.
         let (init, max_version, describe) = unsafe {
             (
-                library.get::<InitFn>(c"x16_user_port_init").map(|symbol| *symbol),
-                library.get::<MaxVersionFn>(c"x16_user_port_max_version").map(|symbol| *symbol),
-                library.get::<DescribeFn>(c"x16_user_port_describe").map(|symbol| *symbol),
+                library.function::<InitFn>(c"x16_user_port_init"),
+                library.function::<MaxVersionFn>(c"x16_user_port_max_version"),
+                library.function::<DescribeFn>(c"x16_user_port_describe"),
             )
         };
         let init = init.context("it is no peripheral, as it does not export x16_user_port_init")?;
         // SAFETY: it takes nothing and may be called at any time.
-        let speaks_version_2 =
-            max_version.is_ok_and(|max_version| unsafe { max_version() } >= VERSION_2 as u32);
-        let (version, description) = if speaks_version_2 {
+        let max_version =
+            max_version.map(|max_version| library.run(Call::Describe, || unsafe { max_version() }));
+        let (version, description) = if max_version >= Some(VERSION_2 as u32) {
             let describe =
                 describe.context("it speaks version 2 and does not describe itself; use X16_DESCRIBE")?;
             // SAFETY: it takes nothing, and returns null or a string that lives as long as the library.
-            (VERSION_2, Description::parse(&unsafe { text_from(describe()) }.unwrap_or_default())?)
+            let json = library.run(Call::Describe, || unsafe { text_from(describe()) });
+            (VERSION_2, Description::parse(&json.unwrap_or_default())?)
         } else {
             (VERSION_1, Description::version_1(&catalog::name_of(path)))
         };
@@ -110,12 +115,17 @@ impl Module for NativeModule {
             device: abi::Device::default(),
             spare: [0; _],
             table: HostTable::new(startup.services.clone()),
+            suspect: self
+                .library
+                .as_ref()
+                .map(|library| Box::new(library.suspect.with_log(startup.services))),
             library: self.library.clone(),
         });
-        loan.init.host = (&raw const loan.table).cast();
+        loan.init.host = loan.table.lend();
         INIT_ERROR.set(None);
+        let (args, port) = ((&raw mut loan.init).cast(), (&raw mut loan.device).cast());
         // SAFETY: both structs are as the ABI describes them, and the port is zeroed.
-        let result = unsafe { (self.init)((&raw mut loan.init).cast(), (&raw mut loan.device).cast()) };
+        let result = loan.run(Call::Init, startup.cycle, || unsafe { (self.init)(args, port) });
         if result < 0 {
             let words =
                 INIT_ERROR.take().unwrap_or_else(|| format!("it returned {result} and gave no reason"));
@@ -135,18 +145,25 @@ impl Module for NativeModule {
 }
 
 impl Loan {
+    /// Runs the instance's code, and names it if it crashes.
+    #[inline(always)]
+    fn run<T>(&self, call: Call, cycle: u64, code: impl FnOnce() -> T) -> T {
+        crash::watch(self.suspect.as_deref(), call, cycle, code)
+    }
+
     /// Calls the instance's cleanup, the first time only.
-    fn cleanup(&mut self, is_poweroff: bool) {
+    fn cleanup(&mut self, cycle: u64, is_poweroff: bool) {
         if let Some(cleanup) = self.device.v1.cleanup.take() {
             // SAFETY: the instance gave this callback with this userdata, and its code is still loaded.
-            unsafe { cleanup(is_poweroff, self.device.v1.userdata) }
+            self.run(Call::Cleanup, cycle, || unsafe { cleanup(is_poweroff, self.device.v1.userdata) })
         }
     }
 }
 
 unsafe extern "C" fn set_error(message: *const c_char) {
     // SAFETY: the ABI asks for a string or null.
-    INIT_ERROR.set(unsafe { text_from(message) }.map(|text| text.trim_end().to_owned()));
+    let message = unsafe { text_from(message) };
+    crash::as_host(|| INIT_ERROR.set(message.map(|text| text.trim_end().to_owned())));
 }
 
 /// # Safety

@@ -3,6 +3,7 @@
 use user_port_api::Line;
 
 use super::Loan;
+use super::crash::{self, Call, UNKNOWN_CYCLE};
 
 /// A version 1 instance. Every mask that it returns holds connected pins only.
 pub struct PolledDevice {
@@ -27,19 +28,20 @@ impl PolledDevice {
 
     /// Its levels, if it has a `read`.
     #[inline]
-    pub fn read(&mut self, _cycle: u64) -> Option<u32> {
+    pub fn read(&mut self, cycle: u64) -> Option<u32> {
         let port = &self.loan.device.v1;
+        let read = port.read?;
         // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
-        port.read.map(|read| unsafe { read(port.userdata) } & self.connected())
+        Some(self.loan.run(Call::Read, cycle, || unsafe { read(port.userdata) }) & self.connected())
     }
 
     /// Tells it which pins the VIA drives high.
     #[inline]
-    pub fn write(&mut self, _cycle: u64, pins: u32) {
+    pub fn write(&mut self, cycle: u64, pins: u32) {
         let port = &self.loan.device.v1;
         if let Some(write) = port.write {
             // SAFETY: as in `read`.
-            unsafe { write(pins, port.userdata) }
+            self.loan.run(Call::Write, cycle, || unsafe { write(pins, port.userdata) })
         }
     }
 
@@ -57,25 +59,28 @@ impl PolledDevice {
         let port = &self.loan.device.v1;
         let Some(step) = port.step else { return (limit, levels) };
         let (userdata, connected) = (port.userdata, self.connected());
-        while cycle + stride <= limit {
-            cycle += stride;
-            // SAFETY: as in `read`.
-            let stepped = unsafe { step(nanos, userdata) } & connected;
-            if stepped != levels {
-                return (cycle, stepped);
+        self.loan.run(Call::Step, cycle, || {
+            while cycle + stride <= limit {
+                cycle += stride;
+                crash::set_cycle(cycle);
+                // SAFETY: as in `read`.
+                let stepped = unsafe { step(nanos, userdata) } & connected;
+                if stepped != levels {
+                    return (cycle, stepped);
+                }
             }
-        }
-        (cycle, levels)
+            (cycle, levels)
+        })
     }
 
     /// Ends it.
-    pub fn cleanup(mut self, _cycle: u64, is_poweroff: bool) {
-        self.loan.cleanup(is_poweroff);
+    pub fn cleanup(mut self, cycle: u64, is_poweroff: bool) {
+        self.loan.cleanup(cycle, is_poweroff);
     }
 }
 
 impl Drop for PolledDevice {
     fn drop(&mut self) {
-        self.loan.cleanup(true);
+        self.loan.cleanup(UNKNOWN_CYCLE, true);
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use wasmi::errors::{ErrorKind, LinkerError};
+use wasmi::errors::{ErrorKind, InstantiationError, LinkerError};
 use wasmi::{Caller, Error, Linker, Module, Store, StoreLimits, StoreLimitsBuilder, TrapCode};
 use wasmi::{TypedFunc, WasmParams, WasmResults};
 
@@ -141,9 +141,15 @@ pub fn serve<T>(
 
 #[cold]
 fn explain(place: &str, error: &Error, limits: Limits) -> anyhow::Error {
-    if let ErrorKind::Linker(LinkerError::MissingDefinition { name, .. }) = error.kind() {
-        let (module, name) = (name.module(), name.name());
-        return anyhow!("it imports {module}.{name}, which x16port does not provide");
+    match error.kind() {
+        ErrorKind::Linker(LinkerError::MissingDefinition { name, .. }) => {
+            return anyhow!("it imports {}.{}, which x16port does not provide", name.module(), name.name());
+        }
+        ErrorKind::Linker(LinkerError::InvalidTypeDefinition { name, .. })
+        | ErrorKind::Instantiation(InstantiationError::FuncTypeMismatch { name, .. }) => {
+            return anyhow!("it imports {}.{} with the wrong type", name.module(), name.name());
+        }
+        _ => {}
     }
     let cause = match error.as_trap_code() {
         Some(TrapCode::OutOfFuel) => limits.too_much_work(),

@@ -7,6 +7,7 @@ use crate::plugin::description::{Kind, Opt};
 pub const HOST_CALL_WORK: u64 = 100;
 /// The same for a call that reaches the host's file system.
 pub const FILE_CALL_WORK: u64 = 5000;
+const DEFAULT_WORK: u64 = 100_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -23,7 +24,7 @@ impl Limits {
         };
         [
             limit("max-memory", "The most memory that it may have, in MiB", Some(4096), 64),
-            limit("max-work", "The most instructions that it may run in one call", None, 100_000_000),
+            limit("max-work", "The most instructions that it may run in one call", None, DEFAULT_WORK),
             limit("max-write", "The most that it may write to its folder and its stream, in MiB", None, 256),
         ]
     }
@@ -31,6 +32,11 @@ impl Limits {
     pub fn of(spec: &Spec) -> Self {
         let [memory_mib, work, write_mib] = Self::options().map(|option| option.early_value(spec));
         Self { memory_mib, work, write_mib }
+    }
+
+    /// The limits for getting a description, which comes before a bench file's options can be held to account.
+    pub fn for_describing(self) -> Self {
+        Self { work: self.work.min(DEFAULT_WORK * 16), ..self }
     }
 
     pub fn memory_bytes(self) -> u64 {

@@ -71,7 +71,7 @@ impl WasmModule {
             code.get_export("x16_describe").is_some(),
             "it does not export x16_describe; a module speaks ABI version 2, so use X16_DESCRIBE"
         );
-        let mut guest = Guest::new(&linker, &code, World::new(limits, Arc::default()))?;
+        let mut guest = Guest::new(&linker, &code, World::new(limits.for_describing(), Arc::default()))?;
         let address = guest.call_export("x16_describe", ())?;
         let json = guest.memory().text(address).context("in describe")?.into_owned();
 

@@ -1,0 +1,104 @@
+//! A peripheral that is a program of its own, and hears version 2's events on its stdin. The machine waits for each
+//! answer, so the run is as exact as with a library. `docs/process-peripherals.md` has the protocol.
+
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(not(unix), path = "portable.rs")]
+mod child;
+mod conversation;
+mod launch;
+mod patience;
+pub mod protocol;
+
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::description::{Kind, Opt};
+use super::{Description, Instance, Module, Spec, Startup};
+use conversation::Conversation;
+
+/// What the user calls it.
+pub const NAME: &str = "process";
+/// Its line of help.
+pub const ABOUT: &str =
+    "Runs a program in any language as a peripheral; its own pins and options follow run=";
+
+const RUN: &str = "run";
+
+fn options() -> [Opt; 2] {
+    let run = Opt::of_host(RUN, "The program: an executable file, or a Python script", Kind::Path);
+    let seconds = Kind::Number { min: Some(0.001), max: Some(86_400.0) };
+    let timeout = Opt::of_host("timeout", "The seconds that the program may take over one answer", seconds);
+    [Opt { required: true, ..run }, timeout.or(10)]
+}
+
+/// The program that `spec` names.
+pub(super) fn program(spec: &Spec) -> Option<PathBuf> {
+    spec.option(RUN).filter(|path| !path.is_empty()).map(|path| spec.folder.join(path))
+}
+
+/// `process` with no program, which can only be described.
+pub(super) struct Unnamed(Description);
+
+impl Unnamed {
+    pub fn new() -> Self {
+        let (name, about) = (NAME.to_owned(), ABOUT.to_owned());
+        Self(Description { name, about, options: options().into(), ..Description::default() })
+    }
+}
+
+impl Module for Unnamed {
+    fn description(&self) -> &Description {
+        &self.0
+    }
+
+    fn start(&self, _: &Startup) -> Result<Instance> {
+        bail!("the option {RUN} is needed")
+    }
+}
+
+/// A program that has described itself.
+pub(super) struct ProcessModule {
+    program: PathBuf,
+    timeout: Duration,
+    json: String,
+    description: Description,
+    /// The process that gave the description, which becomes the first instance.
+    waiting: Cell<Option<Conversation>>,
+}
+
+impl ProcessModule {
+    pub fn load(program: &Path, spec: &Spec) -> Result<Self> {
+        let [_, timeout] = options();
+        let timeout = Duration::from_secs_f64(timeout.early_value(spec));
+        let (conversation, json) = Conversation::open(program, timeout)?;
+        let description = Description::parse_with(&json, options().into())?;
+        Ok(Self {
+            program: program.to_owned(),
+            timeout,
+            json,
+            description,
+            waiting: Some(conversation).into(),
+        })
+    }
+
+    fn run_again(&self) -> Result<Conversation> {
+        let (conversation, json) = Conversation::open(&self.program, self.timeout)?;
+        ensure!(json == self.json, "its description has changed since it was loaded");
+        Ok(conversation)
+    }
+}
+
+impl Module for ProcessModule {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn start(&self, startup: &Startup) -> Result<Instance> {
+        let conversation = self.waiting.take().map_or_else(|| self.run_again(), Ok);
+        let started = conversation.and_then(|conversation| conversation.start(startup));
+        Ok(Instance::Evented(Box::new(started.context("init failed")?)))
+    }
+}

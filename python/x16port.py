@@ -1,0 +1,422 @@
+"""Write an x16port peripheral in Python.
+
+    from x16port import Device, Input, Output
+
+    class Inverter(Device):
+        '''One gate of a 74HC04.'''
+
+        a = Input("PA0")
+        q = Output("PA1")
+
+        def event(self) -> None:
+            self.q.drive(not self.a.high)
+
+    Inverter.run()
+
+Attach it with `x16port -user-peripheral process,run=inverter.py`. The emulator puts this module on the script's path.
+docs/process-peripherals.md is the manual.
+"""
+
+from __future__ import annotations
+
+import copy
+import enum
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import ClassVar, Generic, NamedTuple, TextIO, TypeVar, cast
+
+_T = TypeVar("_T")
+
+
+class Cause(enum.IntFlag):
+    """Why `Device.event` was called."""
+
+    START = 1
+    LINES = 2
+    WAKE = 4
+    STREAM = 8
+
+
+class Level(enum.IntEnum):
+    """How grave a message is. An error ends a run under -strict."""
+
+    ERROR = 1
+    WARNING = 2
+    INFO = 3
+    DEBUG = 4
+
+
+class LineFormat(NamedTuple):
+    """A serial line's settings. Parity is 0 for none, 1 for odd, 2 for even; flow is 1 for RTS/CTS, 2 for XON/XOFF."""
+
+    baud: int
+    data_bits: int = 8
+    parity: int = 0
+    stop_bits: int = 1
+    flow: int = 0
+
+
+class DeviceError(Exception):
+    """Raise this to refuse to start, or to be unplugged, with a message and no traceback."""
+
+
+class _Port:
+    """All the device's pins, as masks: the last event, and the answer so far."""
+
+    def __init__(self) -> None:
+        self.wired = self.levels = self.changed = self.driven = 0
+        self.drive = self.high = self.pull_up = self.pull_down = 0
+
+
+class Input:
+    """A pin that only listens. `line` is where it is wired unless the user says otherwise."""
+
+    _direction = "input"
+
+    def __init__(self, line: str | None = None, help: str = "") -> None:
+        self._description = {"direction": self._direction, "default": line, "help": help}
+        self._port = _Port()
+        self._mask = 0
+
+    @property
+    def high(self) -> bool:
+        """Whether its line is high. A pin that is not wired reads high."""
+        return self._port.levels & self._mask != 0
+
+    @property
+    def changed(self) -> bool:
+        """Whether its line has changed since the last event."""
+        return self._port.changed & self._mask != 0
+
+    @property
+    def rose(self) -> bool:
+        """Whether this event is a rising edge on its line."""
+        return self.changed and self.high
+
+    @property
+    def fell(self) -> bool:
+        """Whether this event is a falling edge on its line."""
+        return self.changed and not self.high
+
+    @property
+    def driven(self) -> bool:
+        """Whether another party drives its line."""
+        return self._port.driven & self._mask != 0
+
+    @property
+    def wired(self) -> bool:
+        """Whether it is wired to a line."""
+        return self._port.wired & self._mask != 0
+
+    def pull(self, high: bool | None) -> None:
+        """Puts a pull-up (True), a pull-down (False) or neither (None) on its line."""
+        self._port.pull_up = self._with(self._port.pull_up, bool(high))
+        self._port.pull_down = self._with(self._port.pull_down, high is not None and not high)
+
+    def _with(self, mask: int, on: bool) -> int:
+        return mask | self._mask if on else mask & ~self._mask
+
+
+class Output(Input):
+    """A pin that is its line's only push-pull driver."""
+
+    _direction = "output"
+
+    def drive(self, high: int) -> None:
+        """Drives its line high if `high` is true, and otherwise low."""
+        self._port.drive |= self._mask
+        self._port.high = self._with(self._port.high, bool(high))
+
+    def release(self) -> None:
+        """Lets go of its line."""
+        self._port.drive &= ~self._mask
+
+
+class OpenDrain(Output):
+    """A pin that only drives low; to drive it high is to let go."""
+
+    _direction = "open-drain"
+
+
+class Tristate(Output):
+    """A pin that drives its line either way, in turn with others."""
+
+    _direction = "tristate"
+
+
+class Option(Generic[_T]):
+    """An option, made by `integer`, `number`, `boolean`, `choice`, `text` or `path`.
+
+    On a device it reads as the user's value, which the emulator has checked. One with no default must be given.
+    """
+
+    def __init__(self, kind: str, convert: Callable[[str], _T], default: object, **keys: object) -> None:
+        self._convert = convert
+        self._description = {"type": kind, "default": default, "required": default is None, **keys}
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._key = _key(name)
+
+    def __get__(self, device: Device | None, owner: type) -> _T:
+        return cast(_T, self) if device is None else self._convert(device._options[self._key])
+
+
+def integer(default: int | None = None, min: int | None = None, max: int | None = None, help: str = "") -> Option[int]:
+    """An integer option."""
+    return Option("integer", int, default, min=min, max=max, help=help)
+
+
+def number(
+    default: float | None = None, min: float | None = None, max: float | None = None, help: str = ""
+) -> Option[float]:
+    """An option that may have a fraction."""
+    return Option("number", float, default, min=min, max=max, help=help)
+
+
+def boolean(default: bool = False, help: str = "") -> Option[bool]:
+    """An option that is on or off."""
+    return Option("boolean", lambda value: value == "1", default, help=help)
+
+
+def choice(choices: Sequence[str], default: str | None = None, help: str = "") -> Option[str]:
+    """An option that is one of some words."""
+    return Option("choice", str, default, choices=list(choices), help=help)
+
+
+def text(default: str | None = None, help: str = "") -> Option[str]:
+    """An option that is any text."""
+    return Option("text", str, default, help=help)
+
+
+def path(default: str | None = None, help: str = "") -> Option[Path]:
+    """An option that names a file."""
+    return Option("path", Path, default, help=help)
+
+
+class Device:
+    """A peripheral. Its pins and options are class attributes, and its docstring's first line is its help."""
+
+    name: ClassVar[str] = ""
+    """What the emulator calls it; by default `DelayGate` is delay-gate."""
+    stream: ClassVar[bool] = False
+    """Whether it has a byte stream, and with that the options io=, in= and out=."""
+
+    now = 0
+    """Nanoseconds since power-on."""
+    causes = Cause(0)
+    """Why `event` was called."""
+    cpu_hz = 0
+    """The machine's clock."""
+    input_ended = False
+    """Whether `receive` has met the end of the stream."""
+
+    _link: _Link
+    _options: dict[str, str]
+
+    def init(self) -> None:
+        """Called once, with the options known, before the first event."""
+
+    def event(self) -> None:
+        """Called at the start, when a line changes, when the wake time comes, and when the stream has news."""
+
+    def reset(self) -> None:
+        """Called when the machine is reset."""
+
+    def report(self) -> None:
+        """Called when someone is looking: publish with `set_state`. Pins and times set here are ignored."""
+
+    def finish(self) -> None:
+        """Called when the run is over: the last chance to `fail`."""
+
+    def cleanup(self, is_poweroff: bool) -> None:
+        """Called last of all."""
+
+    def wake_at(self, time: float | None) -> None:
+        """Asks for an event at `time` nanoseconds, or at no time, in place of any that was asked for before."""
+        self._link.for_answer("wake never" if time is None else f"wake {max(0, round(time))}")
+
+    def wake_in(self, nanoseconds: float) -> None:
+        """Asks for an event this long from now."""
+        self.wake_at(self.now + round(nanoseconds))
+
+    def log(self, message: object, level: Level = Level.INFO) -> None:
+        """Tells the user. The emulator adds the instance, the cycle and the program counter."""
+        self._link.say(f"log {level:d} {_escape(message)}")
+
+    def set_state(self, key: str, value: object) -> None:
+        """Publishes a value for benches and the port panel, which shows the keys "status" and "screen"."""
+        if not key or " " in key:
+            raise ValueError(f"the key {key!r} must be one word")
+        self._link.say(f"state {_escape(key)} {_escape(value)}")
+
+    def fail(self, reason: object) -> None:
+        """Logs an error, and makes the run end with status 1 where it would have ended with 0."""
+        self.log(reason, Level.ERROR)
+        self._link.for_answer("fail")
+
+    def stop(self, status: int = 0) -> None:
+        """Ends the run."""
+        self._link.for_answer(f"stop {status:d}")
+
+    def real_time(self, on: bool = True) -> None:
+        """Paces the run to the host's clock."""
+        self._link.for_answer(f"real-time {on:d}")
+
+    def receive(self) -> int | None:
+        """The stream's next byte, or None if there is none now; see `input_ended`."""
+        byte = int(self._link.ask("receive"))
+        self.input_ended = byte == _STREAM_END
+        return byte if byte >= 0 else None
+
+    def send(self, byte: int) -> bool:
+        """Sends a byte to the stream. Returns whether there was room."""
+        return self._link.ask(f"send {byte:d}") == "1"
+
+    def line_format(self, offer: LineFormat) -> LineFormat:
+        """Offers the far end a format, and returns the one in force."""
+        return LineFormat(*map(int, self._link.ask("format " + " ".join(map(str, offer))).split()))
+
+    @classmethod
+    def run(cls) -> None:
+        """Serves the emulator that started this script, until the run ends."""
+        if _PIPES is None:
+            sys.exit(f"This is a peripheral; attach it with: x16port -user-peripheral process,run={sys.argv[0]}")
+        cls().serve(*_PIPES)
+
+    def serve(self, requests: TextIO, answers: TextIO) -> None:
+        """Speaks the protocol on these two files. A test can pass `io.StringIO`."""
+        self._link, self._options = _Link(requests, answers), {}
+        self._link.say("describe " + json.dumps(self._describe_and_wire()))
+        try:
+            while self._obey(*self._link.hear().split(" ", 1)):
+                pass
+        except DeviceError as error:
+            self._link.say(f"error {_escape(error)}")
+        except EOFError:
+            return
+        finally:
+            answers.flush()
+
+    def _describe_and_wire(self) -> dict[str, object]:
+        """Gives this device its own copy of each of the class's pins."""
+        cls = type(self)
+        members = {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
+        pins: list[dict[str, object]] = []
+        options: list[dict[str, object]] = []
+        for name, member in members.items():
+            if isinstance(member, (Input, Option)) and hasattr(Device, name):
+                raise TypeError(f"{name} is a member of Device; call it {name}_, which users still write as {name}")
+            if isinstance(member, Input):
+                pin = copy.copy(member)
+                pin._port, pin._mask = self._link.port, 1 << len(pins)
+                setattr(self, name, pin)
+                pins.append({"name": _key(name), **member._description})
+            elif isinstance(member, Option):
+                options.append({"name": _key(name), **member._description})
+        name = cls.name or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+        about = (cls.__doc__ or "").strip().partition("\n")[0]
+        return {"name": name, "about": about, "pins": pins, "options": options, "stream": cls.stream}
+
+    def _obey(self, word: str, rest: str = "") -> bool:
+        """Acts on one line. Returns whether more will come."""
+        link, port = self._link, self._link.port
+        if word == "option":
+            key, _, value = rest.partition(" ")
+            self._options[key] = _unescape(value)
+            return True
+        numbers = [int(number) for number in rest.split() if number.isdigit()]
+        if word == "start":
+            port.wired, self.cpu_hz = numbers[:2]
+            self.init()
+        elif word == "cleanup":
+            self.cleanup(bool(numbers[0]))
+        elif word in ("event", "reset", "report", "finish"):
+            self.now, causes, port.levels, port.changed, port.driven = numbers[:5]
+            self.causes = Cause(causes)
+            if word == "report":
+                link.without_answer(self.report)
+            else:
+                getattr(self, word)()
+                link.answer()
+        link.say("done")
+        return word != "cleanup"
+
+
+_STREAM_END = -2
+
+
+class _Link:
+    """The two pipes. What belongs to an answer waits for the end of an event, so `init` can set pins too."""
+
+    def __init__(self, requests: TextIO, answers: TextIO) -> None:
+        self.port = _Port()
+        self._requests, self._answers = requests, answers
+        self._waiting: list[str] = []
+        self._drive = self._pull = (0, 0)
+
+    def say(self, line: str) -> None:
+        self._answers.write(line + "\n")
+
+    def hear(self) -> str:
+        self._answers.flush()
+        line = self._requests.readline()
+        if not line:
+            raise EOFError
+        return line.rstrip("\n")
+
+    def ask(self, question: str) -> str:
+        self.say(question)
+        return self.hear()
+
+    def for_answer(self, line: str) -> None:
+        self._waiting.append(line)
+
+    def answer(self) -> None:
+        drive, pull = (self.port.drive, self.port.high), (self.port.pull_up, self.port.pull_down)
+        if drive != self._drive:
+            self.say(f"drive {drive[0]} {drive[1]}")
+        if pull != self._pull:
+            self.say(f"pull {pull[0]} {pull[1]}")
+        for line in self._waiting:
+            self.say(line)
+        self._drive, self._pull, self._waiting = drive, pull, []
+
+    def without_answer(self, callback: Callable[[], None]) -> None:
+        """Looking at a device must not change the run."""
+        port, waiting = vars(self.port).copy(), self._waiting.copy()
+        callback()
+        vars(self.port).update(port)
+        self._waiting = waiting
+
+
+def _key(attribute: str) -> str:
+    return attribute.strip("_").replace("_", "-")
+
+
+def _escape(value: object) -> str:
+    return str(value).replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r")
+
+
+def _unescape(value: str) -> str:
+    return "\\".join(piece.replace("\\n", "\n").replace("\\r", "\r") for piece in value.split("\\\\"))
+
+
+def _take_pipes() -> tuple[TextIO, TextIO] | None:
+    """Moves the protocol off the standard streams, so that print() goes to stderr and input() takes nothing."""
+    if os.environ.pop("X16PORT_PROTOCOL", None) is None:
+        return None
+    requests = os.fdopen(os.dup(0), "r", encoding="utf-8", newline="\n")
+    answers = os.fdopen(os.dup(1), "w", encoding="utf-8", errors="replace", newline="\n")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    sys.stdout.flush()
+    sys.stdout = sys.stderr
+    return requests, answers
+
+
+_PIPES = _take_pipes()
