@@ -13,7 +13,9 @@ use crate::support::{Scratch, repo};
 
 fn follow(page: &str) {
     let scratch = Scratch::new();
-    scratch.write("user-port-api/include/user_pins.h", user_port_api::HEADER);
+    for path in ["user-port-api/include/user_pins.h", "roms/examples/echo.prg"] {
+        scratch.write(path, fs::read(repo(path)).unwrap());
+    }
     let text = fs::read_to_string(repo(page)).unwrap();
     let pieces: Vec<_> = text.split("```").collect();
     let mut commands = 0;

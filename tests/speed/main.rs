@@ -32,8 +32,8 @@ const COUNTER_V1: &str = r#"
     }"#;
 
 fn main() {
-    let sections: [(&str, fn(&Scratch)); 8] = [
-        ("loops", loops),
+    let sections = [
+        ("loops", loops as fn(&Scratch)),
         ("idle", idle),
         ("uart", uart),
         ("events", events),
