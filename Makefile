@@ -38,11 +38,12 @@ test:
 	python3 -m unittest discover -s python
 
 lint: $(PYTHON_TOOLS)/bin/mypy
-	@scripts/need $(BUILD_PACKAGES) shellcheck
+	@scripts/need $(BUILD_PACKAGES) g++ shellcheck
 	cargo fmt --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
-	rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs emulator/templates/rust/lib.rs
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) --locked -- -D warnings
 	$(PYTHON_TOOLS)/bin/ruff check --config python/pyproject.toml .
 	$(PYTHON_TOOLS)/bin/ruff format --config python/pyproject.toml --check $$(git ls-files '*.py')
 	$(PYTHON_TOOLS)/bin/mypy --config-file python/pyproject.toml python/x16port.py
