@@ -84,7 +84,7 @@ fn print(text: &str) -> Result<u8> {
     host::stdout::flush();
     match host::stdout::failure() {
         Some(host::stdout::Failure::Error(cause)) => {
-            log::error!("cannot write to stdout: {cause}");
+            log::error!("{cause}");
             Ok(status::FAILED)
         }
         _ => Ok(status::OK),

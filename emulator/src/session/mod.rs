@@ -246,7 +246,7 @@ impl Session {
         let mut all_went_well = self.machine.with_io(|io| io.port.finish());
         all_went_well &= self.tend_host() != Some(End::Failed);
         if let Some(stdout::Failure::Error(cause)) = stdout::failure() {
-            log::error!("cannot write to stdout: {cause}");
+            log::error!("{cause}");
         }
         if let Some(path) = &self.config.screenshot {
             let vera = &mut self.machine.io.vera;
