@@ -107,3 +107,21 @@ fn it_cannot_fill_the_disk() {
         assert!(entries().count() <= 17);
     }
 }
+
+#[test]
+fn in_a_bench_a_path_option_leads_to_the_runs_own_copy() {
+    let scratch = with_part(r#"FILE *data = fopen(file, "a"); fputs("!", data), fclose(data);"#);
+    scratch.write("after", "0123456789!");
+    let bench = |file| {
+        let part = format!("use = './part.wasm'\ngrant = 'granted'\nfile = '{file}'");
+        let expect = "exit = 124\nperipheral.part.files.file = 'after'";
+        scratch.write(
+            "a.bench.toml",
+            format!("format = 1\nmax-cycles = 99\n[[peripheral]]\n{part}\n[expect]\n{expect}"),
+        );
+        scratch.run(&["-sandbox", "-bench", "a.bench.toml"])
+    };
+    bench("granted/deep/data").expect_status(0);
+    assert_eq!(scratch.text("granted/deep/data"), "0123456789");
+    bench("private").expect_status(1).expect_in_stdout("private is not in the granted folder");
+}

@@ -93,3 +93,41 @@ fn watch_swaps_in_a_new_module_and_a_new_script() {
     run.signal("INT");
     run.finish().expect_in_stderr("new events in Python").expect_in_stderr("new events in C");
 }
+
+#[test]
+fn every_callback_reaches_all_three_in_a_bench() {
+    let c = r#"#include "user_pins.h"
+        X16_DESCRIBE({"name": "part"})
+        static const x16_host_t *host;
+        static char calls[2] = "0";
+        #define ON(name) static void name(const x16_event_t *event, x16_answer_t *answer, void *userdata)
+        ON(reset) { calls[0] += 1; }
+        ON(finish) { calls[0] += 2; }
+        ON(report) { host->set_state(host, "calls", calls); }
+        int x16_user_port_init(user_port_init_args_t *args, user_port_t *port) {
+            host = x16_init(args)->host;
+            return x16_attach(x16_init(args), port, (x16_device_t){.reset = reset, .report = report, .finish = finish});
+        }"#;
+    let python = "from x16port import Device
+class Part(Device):
+    calls = 0
+    def reset(self): self.calls += 1
+    def finish(self): self.calls += 2
+    def report(self): self.set_state('calls', self.calls)
+Part.run()";
+    let scratch = Scratch::new();
+    scratch.write("benches/part.py", python);
+    scratch.c_library("benches/part.so", c, &[]);
+    scratch.c_module("benches/part.wasm", c);
+    for (name, keys) in [
+        ("so", "use = './part.so'"),
+        ("wasm", "use = './part.wasm'"),
+        ("py", "use = 'process'\nrun = 'part.py'"),
+    ] {
+        let rest = "[[stimulus]]\nat = '1ms'\npress = 'reset'\n[expect]\nexit = 124\nperipheral.part.state.calls = 3";
+        let bench = format!("format = 1\nmax-cycles = 800_000\n[[peripheral]]\n{keys}\n{rest}");
+        scratch.write(&format!("benches/{name}.bench.toml"), bench);
+    }
+    let outcome = scratch.run(&["-bench", "benches"]).expect_status(0);
+    assert_eq!(outcome.stdout_text().lines().filter(|line| line.starts_with("ok")).count(), 3);
+}

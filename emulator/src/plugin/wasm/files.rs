@@ -43,17 +43,34 @@ pub mod errno {
 pub struct Folder {
     dir: Dir,
     real_path: PathBuf,
+    /// Names in the folder that lead to a file elsewhere: to its folder, and its name there.
+    stand_ins: BTreeMap<String, (Dir, PathBuf)>,
 }
 
 impl Folder {
     pub fn open(path: &str) -> Result<Self> {
         let open = || {
             let real_path = Path::new(path).canonicalize()?;
-            Ok(Self { dir: Dir::open_ambient_dir(&real_path, cap_std::ambient_authority())?, real_path })
+            Ok(Self {
+                dir: Dir::open_ambient_dir(&real_path, cap_std::ambient_authority())?,
+                real_path,
+                stand_ins: BTreeMap::new(),
+            })
         };
         open().map_err(|error| {
             anyhow!("{GRANT}={path} is no folder that can be opened: {}", system_words(&error))
         })
+    }
+
+    /// Gives the module the file at `path` whenever it asks for `name`.
+    pub fn add_stand_in(&mut self, name: &str, path: &Path) -> io::Result<()> {
+        let dir = Dir::open_ambient_dir(path.with_file_name("."), cap_std::ambient_authority())?;
+        self.stand_ins.insert(name.to_owned(), (dir, path.file_name().unwrap_or_default().into()));
+        Ok(())
+    }
+
+    fn locate<'a>(&'a self, name: &'a str) -> (&'a Dir, &'a Path) {
+        self.stand_ins.get(name).map_or((&self.dir, Path::new(name)), |(dir, path)| (dir, path))
     }
 
     /// What the module must call one of the host's paths, if that is in the folder. The file need not exist.
@@ -87,7 +104,7 @@ pub struct Files {
 impl Files {
     /// Whether there is a folder, and nothing at `path` in it.
     pub fn lacks(&self, path: &str) -> bool {
-        self.folder.as_ref().is_some_and(|folder| !folder.dir.exists(path))
+        self.folder.as_ref().map(|folder| folder.locate(path)).is_some_and(|(dir, path)| !dir.exists(path))
     }
 
     /// Opens a regular file. What the sandbox refuses is also told to the user, as the module may not.
@@ -96,7 +113,7 @@ impl Files {
             services.log(level::WARNING, &format!("it may not open {path}: {reason}"));
             number
         };
-        let Some(Folder { dir, .. }) = &self.folder else {
+        let Some((dir, path)) = self.folder.as_ref().map(|folder| folder.locate(path)) else {
             return Err(refuse(errno::NOTCAPABLE, &format!("it has no folder; {GRANT}=FOLDER gives it one")));
         };
         let descriptor = (FIRST_DESCRIPTOR..FIRST_DESCRIPTOR + MAX_OPEN)

@@ -8,6 +8,9 @@ pub const HOST_CALL_WORK: u64 = 100;
 /// The same for a call that reaches the host's file system.
 pub const FILE_CALL_WORK: u64 = 5000;
 const DEFAULT_WORK: u64 = 100_000_000;
+const DEFAULT_MEMORY_MIB: u64 = 64;
+/// How far past their defaults the limits can be raised while a module is only being described.
+const DESCRIBING_FACTOR: u64 = 16;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -23,7 +26,7 @@ impl Limits {
             Opt::of_host(name, help, Kind::Integer { min: Some(1), max }).or(default)
         };
         [
-            limit("max-memory", "The most memory that it may have, in MiB", Some(4096), 64),
+            limit("max-memory", "The most memory that it may have, in MiB", Some(4096), DEFAULT_MEMORY_MIB),
             limit("max-work", "The most instructions that it may run in one call", None, DEFAULT_WORK),
             limit("max-write", "The most that it may write to its folder and its stream, in MiB", None, 256),
         ]
@@ -36,7 +39,8 @@ impl Limits {
 
     /// The limits for getting a description, which comes before a bench file's options can be held to account.
     pub fn for_describing(self) -> Self {
-        Self { work: self.work.min(DEFAULT_WORK * 16), ..self }
+        let (work, memory_mib) = (DEFAULT_WORK * DESCRIBING_FACTOR, DEFAULT_MEMORY_MIB * DESCRIBING_FACTOR);
+        Self { work: self.work.min(work), memory_mib: self.memory_mib.min(memory_mib), ..self }
     }
 
     pub fn memory_bytes(self) -> u64 {

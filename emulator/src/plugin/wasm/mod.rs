@@ -20,7 +20,7 @@ use wasmi::{CompilationMode, Config, EnforcedLimits, Engine, Linker};
 use super::description::{Kind, Opt};
 use super::services::one_line;
 use super::settings::pack;
-use super::{Description, Instance, Module, Spec, Startup};
+use super::{Description, Instance, Module, Settings, Spec, Startup};
 use crate::host;
 use device::WasmDevice;
 use files::Folder;
@@ -50,6 +50,7 @@ pub fn has_magic(path: &Path) -> bool {
 pub struct WasmModule {
     code: wasmi::Module,
     linker: Linker<World>,
+    spec: Spec,
     limits: Limits,
     description: Description,
 }
@@ -61,11 +62,11 @@ impl WasmModule {
         ensure!(path.is_file() || !path.exists(), "it is not a file");
         let bytes = host::file::read(path, "the module", MAX_FILE_BYTES)?;
         // These errors quote the module's own names.
-        Self::from_bytes(&bytes, Limits::of(spec)).map_err(|cause| anyhow!(one_line(&format!("{cause:#}"))))
+        Self::from_bytes(&bytes, spec).map_err(|cause| anyhow!(one_line(&format!("{cause:#}"))))
     }
 
-    fn from_bytes(bytes: &[u8], limits: Limits) -> Result<Self> {
-        let code = compile(bytes)?;
+    fn from_bytes(bytes: &[u8], spec: &Spec) -> Result<Self> {
+        let (code, limits) = (compile(bytes)?, Limits::of(spec));
         let linker = imports::link(&code)?;
         ensure!(
             code.get_export("x16_describe").is_some(),
@@ -84,20 +85,31 @@ impl WasmModule {
                 "The far end that it is granted: stdio, pty, tcp:[ADDRESS:]PORT, a serial device, or none";
             *io = Opt::of_host("io", help, Kind::Text).or("none");
         }
-        Ok(Self { code, linker, limits, description })
+        Ok(Self { code, linker, spec: spec.clone(), limits, description })
     }
 
     /// The options as the module sees them. It learns no path of the host's: its own are relative to its folder.
-    fn options(&self, values: &[(String, String)], folder: Option<&Folder>) -> Result<Vec<u8>> {
+    fn options(&self, settings: &Settings, mut folder: Option<&mut Folder>) -> Result<Vec<u8>> {
+        let as_written = Settings::check(&self.description, &self.spec).unwrap_or_default();
         let mut seen = Vec::new();
-        for (key, value) in values {
+        for (key, value) in &settings.values {
             let is_this_path = |option: &&Opt| option.name == *key && option.kind == Kind::Path;
-            let value = match (self.description.options.iter().find(is_this_path), folder) {
+            let value = match (self.description.options.iter().find(is_this_path), &mut folder) {
                 (None, _) => value.clone(),
                 (Some(option), _) if option.is_hosts => continue,
-                (Some(_), Some(folder)) => folder.name_inside(Path::new(value)).with_context(|| {
-                    format!("{key}={value} is not in the granted folder; move it there, or change {GRANT}=")
-                })?,
+                (Some(_), Some(folder)) => {
+                    let written = as_written.value(key).unwrap_or(value);
+                    let name = folder.name_inside(Path::new(written)).with_context(|| {
+                        format!(
+                            "{key}={written} is not in the granted folder; move it there, or change {GRANT}="
+                        )
+                    })?;
+                    // A bench gives each run a private copy of the file.
+                    if written != value {
+                        folder.add_stand_in(&name, Path::new(value))?;
+                    }
+                    name
+                }
                 (Some(_), None) => Path::new(value).file_name().unwrap_or_default().to_string_lossy().into(),
             };
             seen.push((key.clone(), value));
@@ -114,8 +126,8 @@ impl Module for WasmModule {
     fn start(&self, startup: &Startup) -> Result<Instance> {
         let start = || {
             let mut world = World::new(self.limits, startup.services.clone());
-            let folder = startup.settings.value(GRANT).map(Folder::open).transpose()?;
-            world.options = self.options(&startup.settings.values, folder.as_ref())?;
+            let mut folder = startup.settings.value(GRANT).map(Folder::open).transpose()?;
+            world.options = self.options(startup.settings, folder.as_mut())?;
             world.files.folder = folder;
             world.now = (u128::from(startup.cycle) * 1_000_000_000 / u128::from(startup.cpu_hz)) as u64;
             WasmDevice::start(Guest::new(&self.linker, &self.code, world)?, startup)
