@@ -90,7 +90,7 @@ fn each_kind_of_crash_is_named() {
 fn last_words_are_not_lost() {
     let source = version_2("", &format!("host->log(host, X16_LOG_INFO, \"about to\"); {FAULT}"));
     let outcome = run(&source, "poke STDOUT, 'h'\npoke STDOUT, 'i'\npause 100");
-    outcome.expect_status(125).expect_in_stderr("about to");
+    outcome.expect_status(125).expect_stdout("hi").expect_in_stderr("about to");
 }
 
 #[test]

@@ -59,6 +59,14 @@ pub fn flush() {
     }
 }
 
+/// Delivers what is buffered from a signal handler, as the process ends. It takes no lock that is held, allocates
+/// nothing and leaves C's `stdout` alone.
+pub fn rescue() {
+    if let Ok(stdout) = STDOUT.try_lock() {
+        _ = os::write_stdout(&stdout.buffer);
+    }
+}
+
 /// Why output is being dropped, if it is.
 pub fn failure() -> Option<Failure> {
     // A native library's own writes fail unseen, but they raise SIGPIPE. So does any other pipe or socket.

@@ -29,7 +29,7 @@ pub use native::PolledDevice;
 pub use plan::{Loaded, Plan, PlanError, plan_all};
 pub use services::{Message, Services};
 pub use settings::Settings;
-pub use spec::Spec;
+pub use spec::{Spec, same_key};
 pub use value::parse_integer;
 
 /// The exit status when a library crashes.

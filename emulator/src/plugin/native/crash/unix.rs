@@ -97,6 +97,8 @@ fn report(suspect: &Suspect, call: &str, cause: &str) {
         say(&[" at cycle ", itoa::Buffer::new().format(cycle)]);
     }
     say(&[": ", cause, "\n"]);
+    // Last, since stdout may be stalled.
+    host::stdout::rescue();
 }
 
 fn say(pieces: &[&str]) {
