@@ -1,6 +1,19 @@
-//! The SDL2 window.
+//! The window: the X16's screen, keyboard and mouse, and the port panel.
+//!
+//! Only `sdl` knows of SDL2, and a build without that library leaves it out. The rest is arithmetic and pixels.
+#![cfg_attr(not(window), allow(dead_code, reason = "it is still compiled and tested"))]
+
+mod geometry;
+mod layout;
+mod panel;
+mod runner;
+#[cfg(window)]
+mod sdl;
 
 use crate::session::Session;
+
+/// The key that makes commands of others, in the words on its cap.
+const COMMAND_KEY: &str = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
 
 /// How the window starts.
 #[derive(Clone, Copy, Debug)]
@@ -14,7 +27,16 @@ pub struct Options {
 }
 
 /// Runs in a window, or says why not and runs headless.
-pub fn run(session: Session, options: Options) -> u8 {
-    log::info!("this build has no window; running headless");
-    super::headless::run(session, options.warp)
+pub fn run(mut session: Session, options: Options) -> u8 {
+    sdl::run(&mut session, options).unwrap_or_else(|cause| {
+        log::info!("{cause:#}; running headless");
+        super::headless::run(session, options.warp)
+    })
+}
+
+#[cfg(not(window))]
+mod sdl {
+    pub fn run(_: &mut super::Session, _: super::Options) -> anyhow::Result<u8> {
+        anyhow::bail!("this build has no window, as SDL2 was not installed")
+    }
 }
