@@ -1,1 +1,10 @@
-//! End-to-end tests: window.
+//! The real window, on an X server of each test's own, worked by xdotool.
+#![cfg(target_os = "linux")]
+
+mod commands;
+mod desktop;
+mod input;
+mod no_display;
+mod panel;
+#[path = "../support/mod.rs"]
+mod support;
