@@ -19,7 +19,7 @@ FUZZ_SECONDS ?= 120
 
 BUILD_PACKAGES := gcc libc6-dev
 WASM_PACKAGES := clang lld wasi-libc libclang-rt-dev-wasm32
-TEST_PACKAGES := $(BUILD_PACKAGES) $(WASM_PACKAGES) g++ cc65 python3 sigrok-cli gtkwave lrzsz picocom mtools \
+TEST_PACKAGES := $(BUILD_PACKAGES) $(WASM_PACKAGES) g++ cc65 python3 procps sigrok-cli gtkwave lrzsz picocom mtools \
     dosfstools fdisk valgrind time pkg-config libsdl2-dev xvfb xdotool x11-apps
 
 .PHONY: build demo test lint bench dist fuzz

@@ -11,7 +11,7 @@ pub mod status {
     /// `-max-cycles` was reached.
     pub const OUT_OF_CYCLES: u8 = 124;
     /// A native peripheral crashed.
-    pub const CRASHED: u8 = 125;
+    pub const CRASHED: u8 = crate::plugin::CRASH_STATUS;
     /// Added to a signal's number, as shells do.
     pub const SIGNALLED: u8 = 128;
 }
