@@ -94,9 +94,12 @@ fn command_keys_type_nothing_unless_the_mouse_is_captured() {
     desktop.scratch.program("getin", &watcher("", "jsr $FFE4"));
     let window = desktop.open(&["-prg", "getin.prg", "-run"]);
     window.running.await_stdout("GO ");
-    desktop.xdotool("key ctrl+equal ctrl+equal Left ctrl+m ctrl+r");
+    desktop.xdotool("key ctrl+equal ctrl+equal Left ctrl+m");
+    // A capture makes SDL read the modifiers anew, which can lose the Ctrl of a key that is already on its way.
     window.await_title("Ctrl+M frees the mouse");
-    desktop.xdotool("key ctrl+m a");
+    desktop.xdotool("key ctrl+r ctrl+m");
+    window.await_title("Ctrl+U");
+    desktop.xdotool("key a");
     window.running.await_stdout("GO 9D 12 41 ");
 }
 
