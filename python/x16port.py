@@ -27,6 +27,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from types import TracebackType
 from typing import ClassVar, Generic, NamedTuple, TextIO, TypeVar, cast
 
 _T = TypeVar("_T")
@@ -296,7 +297,7 @@ class Device:
                 pass
         except DeviceError as error:
             self._link.say(f"error {_escape(error)}")
-        except EOFError:
+        except _HungUp:
             return
         finally:
             answers.flush()
@@ -349,6 +350,10 @@ class Device:
 _STREAM_END = -2
 
 
+class _HungUp(BaseException):
+    """The emulator has closed the pipe. No handler of a device's own errors should catch this."""
+
+
 class _Link:
     """The two pipes. What belongs to an answer waits for the end of an event, so `init` can set pins too."""
 
@@ -365,7 +370,7 @@ class _Link:
         self._answers.flush()
         line = self._requests.readline()
         if not line:
-            raise EOFError
+            raise _HungUp
         return line.rstrip("\n")
 
     def ask(self, question: str) -> str:
@@ -405,6 +410,18 @@ def _unescape(value: str) -> str:
     return "\\".join(piece.replace("\\n", "\n").replace("\\r", "\r") for piece in value.split("\\\\"))
 
 
+def _show_error(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    """Leaves out this module's frames, whose path differs in every run, so that a bench's report does not."""
+    import traceback  # Slow to import, and seldom needed.
+
+    report = traceback.TracebackException(kind, error, trace)
+    link: traceback.TracebackException | None = report
+    while link is not None:
+        link.stack[:] = [frame for frame in link.stack if frame.filename != __file__]
+        link = link.__cause__ or link.__context__
+    sys.stderr.writelines(report.format())
+
+
 def _take_pipes() -> tuple[TextIO, TextIO] | None:
     """Moves the protocol off the standard streams, so that print() goes to stderr and input() takes nothing."""
     if os.environ.pop("X16PORT_PROTOCOL", None) is None:
@@ -416,6 +433,7 @@ def _take_pipes() -> tuple[TextIO, TextIO] | None:
     os.dup2(2, 1)
     sys.stdout.flush()
     sys.stdout = sys.stderr
+    sys.excepthook = _show_error
     return requests, answers
 
 

@@ -4,11 +4,13 @@
 mod support;
 
 mod expectations;
+mod kinds;
 mod mistakes;
 mod runner;
 mod sandbox;
 mod schema;
 mod testbench;
+mod unfinished;
 
 use support::{Outcome, Scratch, example, repo};
 
@@ -28,6 +30,16 @@ fn workshop() -> Scratch {
 fn bench(scratch: &Scratch, body: &str, flags: &[&str]) -> Outcome {
     scratch.write("t.bench.toml", format!("format = 1\n{body}"));
     scratch.run(&[&["-bench", "t.bench.toml"], flags].concat())
+}
+
+/// Compiles C against the project's header into the WebAssembly module `name`.
+fn c_module(scratch: &Scratch, name: &str, source: &str) {
+    scratch.write("module.c", source);
+    let include = format!("-I{}", repo("user-port-api/include").display());
+    scratch.tool(
+        "clang",
+        &["--target=wasm32-wasi", "-mexec-model=reactor", "-O2", &include, "module.c", "-o", name],
+    );
 }
 
 /// The files below a folder of the checkout whose names end in `suffix`.

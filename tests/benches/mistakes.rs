@@ -58,6 +58,11 @@ fn each_mistake_has_its_line_and_column() {
         ("stimulus = [{ at = 5, press = 'rest' }]".into(), "3:31: unknown value rest; did you mean reset?"),
         ("stimulus = [{ at = 5, drive = 'PA0' }]".into(), "3:13: this needs level"),
         ("stimulus = [{ at = 5, send = 'a' }]".into(), "3:13: no peripheral has a byte stream"),
+        (
+            "stimulus = [{ at = 5, pulse = 'PA0', level = 'low', width = 9 },\n{ at = 6, release = 'PA0' }]"
+                .into(),
+            "4:1: PA0 is still in a pulse",
+        ),
     ];
     for (lines, message) in cases {
         let outcome = bench(&scratch, &format!("prg = 'echo.prg'\n{lines}"), &[]);

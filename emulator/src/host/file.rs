@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Error, Result, anyhow, bail};
 
-use super::system_words;
+use super::{os, system_words};
 
 /// Reads a whole file of at most `max_bytes`. `what` is its role, such as "ROM".
 pub fn read(path: &Path, what: &str, max_bytes: u64) -> Result<Vec<u8>> {
@@ -32,6 +32,11 @@ pub fn open(path: &Path, what: &str) -> Result<File> {
         bail!("{what} {} is a folder, not a file", path.display());
     }
     File::open(path).map_err(|error| unreadable(path, what, &error))
+}
+
+/// Whether two paths lead to one file, or are the same name for one that does not exist yet.
+pub fn is_same(first: &Path, second: &Path) -> bool {
+    first == second || os::is_same_file(first, second)
 }
 
 fn unreadable(path: &Path, what: &str, error: &io::Error) -> Error {

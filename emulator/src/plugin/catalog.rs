@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 
 use super::spec::same_key;
 use super::{Spec, process, wasm};
-use crate::suggest;
+use crate::{host, suggest};
 
 const PATH_VARIABLE: &str = "X16PORT_PERIPHERAL_PATH";
 const MAX_DEPTH: usize = 16;
@@ -38,8 +38,7 @@ impl Source {
 
     /// Whether both are one file, by whatever path.
     pub fn is_same_file(&self, other: &Self) -> bool {
-        let real = |source: &Self| source.path()?.canonicalize().ok();
-        real(self).is_some_and(|path| Some(path) == real(other))
+        self.path().zip(other.path()).is_some_and(|(ours, theirs)| host::file::is_same(ours, theirs))
     }
 }
 

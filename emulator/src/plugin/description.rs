@@ -229,6 +229,11 @@ impl Opt {
         }
     }
 
+    /// Whether it names a file that the peripheral itself opens.
+    pub fn is_own_path(&self) -> bool {
+        self.kind == Kind::Path && !self.is_hosts
+    }
+
     /// The same option with a default.
     pub fn or(self, default: impl Into<Value>) -> Self {
         Self { default: Some(default.into()), ..self }

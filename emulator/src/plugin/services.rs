@@ -1,13 +1,14 @@
 //! What the host does for one instance: its log, its published state and its byte stream.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use log::Level;
 use user_port_api::abi::level;
 use user_port_api::{LineFormat, Received};
 
+use crate::host::lock;
 use crate::host::stream::Stream;
 
 /// How many errors an instance may log in a run, and how many warnings.
@@ -157,8 +158,4 @@ impl Services {
     pub fn with_stream<T>(&self, work: impl FnOnce(&mut Stream) -> T) -> Option<T> {
         lock(&self.stream).as_mut().map(work)
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

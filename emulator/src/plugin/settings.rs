@@ -1,5 +1,6 @@
 //! The user's options for one instance, checked against its description.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use user_port_api::Line;
@@ -18,6 +19,8 @@ pub struct Settings {
     pub values: Vec<(String, String)>,
     /// The byte stream's endpoints, if there is a stream.
     pub stream: Option<stream::Config>,
+    /// The user's own path for each option whose value is a private copy of that file, as in a bench.
+    pub originals: BTreeMap<String, String>,
 }
 
 /// What is wrong with the options.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::host::os;
+use crate::host::file;
 
 /// Where a stream's bytes come from and go to.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,13 +55,9 @@ impl Config {
                 "io={text} has nothing to carry beside in= and out=; drop one"
             );
             // A device such as /dev/null has no contents to lose.
-            let is_one_file = if input.exists() {
-                input.is_file() && os::is_same_file(input, output)
-            } else {
-                input == output
-            };
+            let is_device = input.exists() && !input.is_file();
             ensure!(
-                !is_one_file,
+                is_device || !file::is_same(input, output),
                 "in= and out= both name {}, which would erase it; give out= another file",
                 input.display()
             );

@@ -4,8 +4,9 @@
 //! library's crash, and a fault after that is ours.
 
 use std::ffi::c_char;
+use std::process;
+use std::rc::{Rc, Weak};
 use std::sync::Arc;
-use std::{process, ptr};
 
 use user_port_api::LineFormat;
 use user_port_api::abi::Host;
@@ -23,14 +24,14 @@ pub struct HostTable {
 }
 
 impl HostTable {
-    pub fn new(services: Arc<Services>) -> Self {
+    /// In an `Rc`, since a `Box` would claim to be the only way to it.
+    pub fn new(services: Arc<Services>) -> Rc<Self> {
         let table = Host { size: size_of::<Host>() as u32, log, set_state, receive, send, line_format };
-        Self { table, own_address: ptr::null(), services }
+        Rc::new_cyclic(|own| Self { table, own_address: Weak::<Self>::as_ptr(own).cast(), services })
     }
 
-    /// The pointer for the instance. The table must not move after this.
-    pub fn lend(&mut self) -> *const Host {
-        self.own_address = (&raw const *self).cast();
+    /// The pointer for the instance.
+    pub fn address(&self) -> *const Host {
         self.own_address
     }
 }

@@ -41,7 +41,7 @@ struct Loan {
     device: abi::Device,
     /// A library of an unknown version may write a longer struct before we can refuse it.
     spare: [u64; 64],
-    table: HostTable,
+    table: Rc<HostTable>,
     /// None for a bundled part, whose faults are our own.
     suspect: Option<Box<Suspect>>,
     library: Option<Rc<Library>>,
@@ -101,7 +101,7 @@ impl Module for NativeModule {
     }
 
     fn start(&self, startup: &Startup) -> Result<Instance> {
-        let options = startup.settings.packed_values();
+        let (table, options) = (HostTable::new(startup.services.clone()), startup.settings.packed_values());
         let mut loan = Box::new(Loan {
             init: abi::Init {
                 v1: abi::InitArgs { api_version: self.version, set_error: Some(set_error) },
@@ -109,23 +109,23 @@ impl Module for NativeModule {
                 port_size: size_of::<abi::Device>() as u32,
                 wired: startup.settings.wired(),
                 cpu_hz: startup.cpu_hz,
-                host: std::ptr::null(),
+                host: table.address(),
                 options: options.as_ptr().cast(),
             },
             device: abi::Device::default(),
             spare: [0; _],
-            table: HostTable::new(startup.services.clone()),
+            table,
             suspect: self
                 .library
                 .as_ref()
                 .map(|library| Box::new(library.suspect.with_log(startup.services))),
             library: self.library.clone(),
         });
-        loan.init.host = loan.table.lend();
         INIT_ERROR.set(None);
         let (args, port) = ((&raw mut loan.init).cast(), (&raw mut loan.device).cast());
-        // SAFETY: both structs are as the ABI describes them, and the port is zeroed.
-        let result = loan.run(Call::Init, startup.cycle, || unsafe { (self.init)(args, port) });
+        // SAFETY: both structs are as the ABI describes them, the port is zeroed, and no reference to either is held.
+        let init = || unsafe { (self.init)(args, port) };
+        let result = crash::watch(loan.suspect.as_deref(), Call::Init, startup.cycle, init);
         if result < 0 {
             let words =
                 INIT_ERROR.take().unwrap_or_else(|| format!("it returned {result} and gave no reason"));

@@ -10,7 +10,7 @@ use wasmi::{TypedFunc, WasmParams, WasmResults};
 use super::files::Files;
 use super::limits::{Allowance, Limits};
 use super::memory::Memory;
-use super::wasi::Printer;
+use super::printer::Printer;
 use crate::plugin::Services;
 
 const PAGE_BYTES: u64 = 64 << 10;

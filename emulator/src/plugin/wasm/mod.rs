@@ -7,6 +7,7 @@ mod guest;
 mod imports;
 mod limits;
 mod memory;
+mod printer;
 mod wasi;
 
 use std::fs::File;
@@ -50,7 +51,6 @@ pub fn has_magic(path: &Path) -> bool {
 pub struct WasmModule {
     code: wasmi::Module,
     linker: Linker<World>,
-    spec: Spec,
     limits: Limits,
     description: Description,
 }
@@ -85,12 +85,11 @@ impl WasmModule {
                 "The far end that it is granted: stdio, pty, tcp:[ADDRESS:]PORT, a serial device, or none";
             *io = Opt::of_host("io", help, Kind::Text).or("none");
         }
-        Ok(Self { code, linker, spec: spec.clone(), limits, description })
+        Ok(Self { code, linker, limits, description })
     }
 
     /// The options as the module sees them. It learns no path of the host's: its own are relative to its folder.
     fn options(&self, settings: &Settings, mut folder: Option<&mut Folder>) -> Result<Vec<u8>> {
-        let as_written = Settings::check(&self.description, &self.spec).unwrap_or_default();
         let mut seen = Vec::new();
         for (key, value) in &settings.values {
             let is_this_path = |option: &&Opt| option.name == *key && option.kind == Kind::Path;
@@ -98,7 +97,7 @@ impl WasmModule {
                 (None, _) => value.clone(),
                 (Some(option), _) if option.is_hosts => continue,
                 (Some(_), Some(folder)) => {
-                    let written = as_written.value(key).unwrap_or(value);
+                    let written = settings.originals.get(key).unwrap_or(value);
                     let name = folder.name_inside(Path::new(written)).with_context(|| {
                         format!(
                             "{key}={written} is not in the granted folder; move it there, or change {GRANT}="

@@ -2,10 +2,8 @@
 //! prints go to the log, clocks tell emulated time, random numbers are seeded, and the environment is empty.
 
 use std::io::SeekFrom;
-use std::sync::Arc;
 
 use anyhow::Result;
-use user_port_api::abi::level;
 use wasmi::{Caller, Error, Linker, Module, Val, ValType};
 
 use super::files::{self, Errno, OpenRequest, errno};
@@ -13,7 +11,6 @@ use super::guest::{World, serve};
 use super::imports::define;
 use super::limits::{FILE_CALL_WORK, HOST_CALL_WORK};
 use super::memory::Memory;
-use crate::plugin::Services;
 
 const MODULE: &str = "wasi_snapshot_preview1";
 
@@ -30,9 +27,11 @@ const DIRECTORY: u8 = 3;
 const REGULAR_FILE: u8 = 4;
 const RIGHT_TO_READ: u64 = 1 << 1;
 const RIGHT_TO_WRITE: u64 = 1 << 6;
+const FROM_START: u32 = 0;
+const FROM_CURRENT: u32 = 1;
+const FROM_END: u32 = 2;
 const MAX_BUFFERS: u32 = 1024;
 const MAX_PATH_BYTES: u32 = 1024;
-const MAX_LINE_BYTES: usize = 2000;
 
 /// The calls that fail with `ENOSYS`.
 const LACKING: &str = "fd_advise fd_allocate fd_datasync fd_fdstat_set_flags fd_fdstat_set_rights \
@@ -99,34 +98,6 @@ pub fn link(linker: &mut Linker<World>, code: &Module) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Gathers what a module prints into lines for the log.
-pub struct Printer {
-    services: Arc<Services>,
-    line: Vec<u8>,
-}
-
-impl Printer {
-    pub fn new(services: Arc<Services>) -> Self {
-        Self { services, line: Vec::new() }
-    }
-
-    fn print(&mut self, bytes: &[u8]) {
-        for &byte in bytes {
-            if byte == b'\n' || self.line.len() == MAX_LINE_BYTES {
-                self.flush();
-            }
-            self.line.extend((byte != b'\n').then_some(byte));
-        }
-    }
-
-    pub fn flush(&mut self) {
-        if !self.line.is_empty() {
-            self.services.log(level::INFO, &String::from_utf8_lossy(&self.line));
-            self.line.clear();
-        }
-    }
 }
 
 fn succeed(memory: &mut Memory, address: u32, result: &[u8]) -> Reply {
@@ -316,9 +287,9 @@ fn fd_seek(
     result: u32,
 ) -> Reply {
     let target = match (whence, offset) {
-        (0, 0..) => SeekFrom::Start(offset as u64),
-        (1, _) => SeekFrom::Current(offset),
-        (2, _) => SeekFrom::End(offset),
+        (FROM_START, 0..) => SeekFrom::Start(offset as u64),
+        (FROM_CURRENT, _) => SeekFrom::Current(offset),
+        (FROM_END, _) => SeekFrom::End(offset),
         _ => return Ok(errno::INVAL),
     };
     let position = or_reply!(world.files.get(descriptor).and_then(|file| file.seek(target)));
@@ -326,8 +297,7 @@ fn fd_seek(
 }
 
 fn fd_tell(world: &mut World, memory: &mut Memory, descriptor: u32, result: u32) -> Reply {
-    let position = or_reply!(world.files.get(descriptor).and_then(|file| file.seek(SeekFrom::Current(0))));
-    succeed(memory, result, &position.to_le_bytes())
+    fd_seek(world, memory, descriptor, 0, FROM_CURRENT, result)
 }
 
 fn fd_close(world: &mut World, _: &mut Memory, descriptor: u32) -> Reply {

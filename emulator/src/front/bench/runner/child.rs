@@ -92,7 +92,7 @@ fn command(path: &Path, point: Option<usize>, scratch: &Scratch, options: &Optio
     let switches = [("-strict", options.strict), ("-sandbox", options.sandbox), ("-bless", options.bless)];
     command.args(switches.into_iter().filter_map(|(switch, is_on)| is_on.then_some(switch)));
     command.stdin(Stdio::null()).stdout(File::create(scratch.stdout())?).stderr(File::create(scratch.log())?);
-    os::set_apart(&mut command);
+    os::set_apart(&mut command, scratch.0);
     Ok(command)
 }
 

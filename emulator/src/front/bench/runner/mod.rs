@@ -13,7 +13,7 @@ mod verdict;
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 
 use anyhow::Result;
@@ -21,7 +21,7 @@ use anyhow::Result;
 pub(super) use os::end_with_parent;
 
 use super::Options;
-use crate::host::{signals, stdout};
+use crate::host::{lock, signals, stdout};
 use crate::plugin::Catalog;
 use crate::session::End;
 use junit::Junit;
@@ -53,7 +53,7 @@ pub fn run(selection: &Selection, options: &Options) -> Result<u8> {
     let (sender, receiver) = crossbeam_channel::bounded(jobs);
     thread::scope(|scope| {
         for sender in std::iter::repeat_n(sender, jobs) {
-            let next_job = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let next_job = || lock(&queue).next();
             scope.spawn(move || {
                 let jobs = std::iter::from_fn(next_job).take_while(|_| !is_called_off());
                 jobs.filter_map(|job| job.run(options)).try_for_each(|verdict| sender.send(verdict))

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::{Child, Command};
 
-pub fn set_apart(_command: &mut Command) {}
+pub fn set_apart(_command: &mut Command, _scratch: &Path) {}
 
 pub fn ask_to_end(child: &mut Child) {
     kill(child);

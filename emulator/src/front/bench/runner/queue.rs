@@ -1,7 +1,7 @@
 //! Hands out the runs, reading each bench only when its turn comes.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::super::Options;
@@ -9,6 +9,7 @@ use super::super::file::{Bench, Source};
 use super::super::sweep;
 use super::child;
 use super::verdict::{Tally, Verdict};
+use crate::host::lock;
 
 /// An iterator of jobs: one for each bench, or for each value of its sweep.
 pub struct Queue<'a> {
@@ -88,7 +89,7 @@ impl Job {
             Work::Run { task, point } => {
                 let options = Options { bless: options.bless && point.is_none(), ..options.clone() };
                 let ended = child::run(&task.path, point, task.time_limit, &options)?;
-                task.tally.lock().unwrap_or_else(PoisonError::into_inner).add(point.unwrap_or(0), ended)?
+                lock(&task.tally).add(point.unwrap_or(0), ended)?
             }
         };
         Some((self.index, verdict))

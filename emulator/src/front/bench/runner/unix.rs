@@ -11,9 +11,9 @@ use rustix::process::{Pid, Signal, kill_current_process_group, kill_process, kil
 const RUNNER_VARIABLE: &str = "X16PORT_BENCH_RUNNER";
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 
-/// Ctrl-C then reaches only the runner, which ends the trials itself.
-pub fn set_apart(command: &mut Command) {
-    command.process_group(0).env(RUNNER_VARIABLE, process::id().to_string());
+/// Ctrl-C then reaches only the runner, which ends the trials itself. A killed trial's temporary files go with `scratch`.
+pub fn set_apart(command: &mut Command, scratch: &Path) {
+    command.process_group(0).env(RUNNER_VARIABLE, process::id().to_string()).env("TMPDIR", scratch);
 }
 
 pub fn ask_to_end(child: &mut Child) {

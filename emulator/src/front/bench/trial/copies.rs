@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use super::super::file::{Blame, Mistake};
 use super::super::outcome::replace_file;
 use super::{Trial, peripherals};
-use crate::host;
+use crate::host::file;
 use crate::plugin::description::Kind;
 use crate::plugin::{Loaded, Plan};
 use crate::session::Config;
@@ -32,7 +32,7 @@ impl Copies {
         let (folder, inputs) = (trial.scratch.copies(), inputs(trial, plans));
         let mut copies = Self { folder, inputs, pairs: Vec::new(), outputs: Vec::new() };
         if let Some(image) = &trial.bench.sdcard {
-            host::file::open(&trial.path(image), "SD card image").blame(image)?;
+            file::open(&trial.path(image), "SD card image").blame(image)?;
             config.sdcard = Some(copies.copy(&trial.path(image)).blame(image)?);
         }
         for (plan, table) in plans.iter_mut().zip(&trial.bench.peripheral) {
@@ -40,18 +40,16 @@ impl Copies {
             let blame = |key: &str, cause| peripherals::mistake_at(table, Some(key), cause);
             let options = &module.description().options;
             for (key, value) in &mut settings.values {
-                if options
-                    .iter()
-                    .any(|option| option.name == *key && option.kind == Kind::Path && !option.is_hosts)
-                {
+                if options.iter().any(|option| option.name == *key && option.is_own_path()) {
                     let copy = copies.copy(Path::new(value)).map_err(|cause| blame(key, cause))?;
-                    *value = copy.to_string_lossy().into_owned();
+                    let original = std::mem::replace(value, copy.to_string_lossy().into_owned());
+                    settings.originals.insert(key.clone(), original);
                 }
             }
             let Some(stream) = &mut settings.stream else { continue };
             // Opening a pipe would wait for its writer.
             if let Some(input) = stream.input.as_ref().filter(|input| !is_special(input)) {
-                host::file::open(input, "input file").map_err(|cause| blame("in", cause))?;
+                file::open(input, "input file").map_err(|cause| blame("in", cause))?;
             }
             if let Some(output) = stream.output.as_mut().filter(|output| !is_special(output)) {
                 let draft = copies.draft(trial, output).map_err(|cause| blame("out", cause))?;
@@ -63,24 +61,25 @@ impl Copies {
 
     /// Refuses to let an input be overwritten.
     pub fn check_writable(&self, path: &Path) -> Result<()> {
-        let is_input = self.inputs.iter().any(|input| is_same_file(input, path));
+        let is_input = self.inputs.iter().any(|input| file::is_same(input, path));
         ensure!(!is_input, "{} is one of the bench's inputs; name another file", path.display());
         Ok(())
     }
 
     /// Puts each `out` file where the bench asked for it.
     pub fn deliver_outputs(&self) -> Result<()> {
-        let written = self.outputs.iter().filter_map(|(path, draft)| Some((path, File::open(draft).ok()?)));
-        written.into_iter().try_for_each(|(path, draft)| replace_file(path, draft))
+        let mut written =
+            self.outputs.iter().filter_map(|(path, draft)| Some((path, File::open(draft).ok()?)));
+        written.try_for_each(|(path, draft)| replace_file(path, draft))
     }
 
     /// Where an `out` file is written until the run is over.
     fn draft(&self, trial: &Trial, output: &Path) -> Result<PathBuf> {
         self.check_writable(output)?;
         let name = output.display();
-        let is_golden = trial.bench.golden_files().any(|golden| is_same_file(&trial.path(golden), output));
+        let is_golden = trial.bench.golden_files().any(|golden| file::is_same(&trial.path(golden), output));
         ensure!(!is_golden, "{name} is a golden file, which only -bless writes; name another file");
-        let is_taken = self.outputs.iter().any(|(other, _)| is_same_file(other, output));
+        let is_taken = self.outputs.iter().any(|(other, _)| file::is_same(other, output));
         ensure!(!is_taken, "two peripherals write {name}; give each its own");
         self.place_for(output)
     }
@@ -101,7 +100,7 @@ impl Copies {
                 "{name} is too large to copy; the limit is {MAX_COPY_GIB} GiB"
             );
             // Unlike `fs::copy`, this gives a writable copy of a read-only file.
-            let mut contents = host::file::open(original, "file")?;
+            let mut contents = file::open(original, "file")?;
             let copied = File::create(&copy).and_then(|mut copy| std::io::copy(&mut contents, &mut copy));
             copied.with_context(|| format!("cannot copy {name}"))?;
         }
@@ -132,11 +131,6 @@ fn inputs(trial: &Trial, plans: &[Plan]) -> Vec<PathBuf> {
         inputs.extend(paths.filter_map(|option| settings.value(&option.name)).map(PathBuf::from));
     }
     inputs
-}
-
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    first == second
-        || first.canonicalize().is_ok_and(|real| second.canonicalize().is_ok_and(|other| real == other))
 }
 
 fn is_special(path: &Path) -> bool {

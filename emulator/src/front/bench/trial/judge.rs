@@ -8,6 +8,7 @@ use super::super::outcome::{Failure, Run, read_output, replace_file};
 use super::Trial;
 use super::compare::{Difference, quoted};
 use super::copies::Copies;
+use super::measure::duration;
 use super::record::MAX_WAVEFORM_CHANGES;
 use super::setup::Script;
 use crate::plugin::description::Kind;
@@ -17,6 +18,7 @@ use crate::session::{End, Session, status};
 use crate::{host, suggest};
 
 const MAX_GOLDEN_BYTES: u64 = 256 << 20;
+const ABSENT: &str = "did not load, did not start or was unplugged";
 
 /// How the run ended.
 pub struct Ending {
@@ -26,8 +28,8 @@ pub struct Ending {
     pub absent: Option<String>,
     /// Whether a verdict failed.
     pub has_failed: bool,
-    /// Since the program's start.
-    pub cycles: u64,
+    /// The cycle in which the program was ready to start, if the run came that far.
+    pub started: Option<u64>,
 }
 
 pub struct Judge<'a> {
@@ -49,6 +51,9 @@ impl<'a> Judge<'a> {
         let expect = &self.trial.bench.expect;
         self.run.waveform_is_cut = waveform_is_cut;
         self.status(ending);
+        if self.run.failures.is_empty() {
+            self.completeness(ending);
+        }
         // The rest would only bury the cause.
         if ending.absent.is_some() && !self.run.failures.is_empty() || matches!(ending.end, End::Signal(_)) {
             return self.run;
@@ -56,10 +61,11 @@ impl<'a> Judge<'a> {
         let stdout = read_output(&self.trial.scratch.stdout());
         self.output("stdout", &stdout, &expect.stdout, &expect.stdout_contains, &expect.stdout_file);
         self.log();
-        self.measurements(ending.cycles);
+        self.measurements(ending.started.map_or(0, |start| self.session.machine.cycle() - start));
         for (id, expect) in &expect.peripheral {
-            if let Some(view) = self.session.machine.io.port.peripherals().find(|view| view.plan.id == **id) {
-                self.peripheral(view, expect);
+            match self.session.machine.io.port.peripherals().find(|view| view.plan.id == **id) {
+                Some(view) => self.peripheral(view, expect),
+                None => self.fail(id.offset(), id, "a peripheral with this id", "none that loaded"),
             }
         }
         if let Some(golden) = &expect.vcd_file {
@@ -76,13 +82,17 @@ impl<'a> Judge<'a> {
         }
     }
 
+    fn fail(&mut self, offset: usize, subject: &str, expected: impl ToString, actual: impl ToString) {
+        self.note(offset, subject, Some(Difference::new(expected, actual)));
+    }
+
     fn status(&mut self, ending: &Ending) {
         let exit = &self.trial.bench.expect.exit;
         let expected = exit.as_ref().map_or(status::OK, |exit| exit.0 as u8);
         let pc = self.session.machine.io.port.labels().place(self.session.machine.cpu.registers.pc);
         // The program's own status must not hide a peripheral's trouble.
         let (actual, cause) = match (&ending.absent, ending.end) {
-            (Some(id), _) => (status::FAILED, format!(": {id} did not load, did not start or was unplugged")),
+            (Some(id), _) => (status::FAILED, format!(": {id} {ABSENT}")),
             (None, End::Failed) => (status::FAILED, ": an error ended the run; see the log".to_owned()),
             _ if ending.has_failed => {
                 (status::FAILED, ": a peripheral failed its verdict; see the log".to_owned())
@@ -92,6 +102,29 @@ impl<'a> Judge<'a> {
         };
         let difference = (actual != expected).then(|| Difference::new(expected, format!("{actual}{cause}")));
         self.note(exit.as_ref().map_or(0, At::offset), "the exit status", difference);
+    }
+
+    /// A run can end with the right status and still not be the one that the bench describes.
+    fn completeness(&mut self, ending: &Ending) {
+        let (bench, now) = (self.trial.bench, self.session.machine.cycle());
+        if let Some(id) = &ending.absent {
+            if bench.expect.log_contains.is_none() {
+                let offset = bench.expect.exit.as_ref().map_or(0, At::offset);
+                let actual = format!("{id} {ABSENT}; if that is meant, give its message in log-contains");
+                self.fail(offset, "the cause of status 1", "a failed verdict, or the program's own", actual);
+            }
+        } else if let (None, Some(prg)) = (ending.started, &bench.prg) {
+            let actual = format!("the run ended in cycle {now}, before the ROM had booted");
+            self.fail(prg.offset(), "the program", "to start", actual);
+        } else if let Some((offset, nanos)) = self.script.stimuli.first_missed(ending.started, now) {
+            let actual = match ending.started {
+                Some(start) => {
+                    format!("the run ended at {}", duration(self.session.clock().nanos(now - start)))
+                }
+                None => "the run ended before the ROM had booted".to_owned(),
+            };
+            self.fail(offset, "the stimulus", format!("to happen at {}", duration(nanos)), actual);
+        }
     }
 
     fn output(
@@ -166,11 +199,7 @@ impl<'a> Judge<'a> {
             let copy = view.plan.loaded.as_ref().ok().and_then(|loaded| loaded.settings.value(option));
             match host::file::read(Path::new(copy.unwrap_or_default()), "file", MAX_GOLDEN_BYTES) {
                 Ok(actual) => self.golden(golden, &subject, &actual, Difference::of_bytes),
-                Err(_) => self.note(
-                    option.offset(),
-                    &subject,
-                    Some(Difference::new("a file", "none that can be read")),
-                ),
+                Err(_) => self.fail(option.offset(), &subject, "a file", "none that can be read"),
             }
         }
     }
@@ -178,8 +207,12 @@ impl<'a> Judge<'a> {
     fn waveform(&mut self, golden: &'a At<PathBuf>) {
         const SUBJECT: &str = "the waveform";
         if self.run.waveform_is_cut {
-            let difference = Difference::new(format!("at most {MAX_WAVEFORM_CHANGES} changes"), "more");
-            return self.note(golden.offset(), SUBJECT, Some(difference));
+            return self.fail(
+                golden.offset(),
+                SUBJECT,
+                format!("at most {MAX_WAVEFORM_CHANGES} changes"),
+                "more",
+            );
         }
         let actual = std::fs::read(self.trial.scratch.waveform()).unwrap_or_default();
         self.golden(golden, SUBJECT, &actual, |expected, actual| match host::text::decode(expected) {
@@ -213,17 +246,13 @@ impl<'a> Judge<'a> {
             let path = self.trial.path(golden);
             match self.copies.check_writable(&path).and_then(|()| replace_file(&path, &contents[..])) {
                 Ok(()) => self.run.blessed.push(path.display().to_string()),
-                Err(cause) => self.note(
-                    golden.offset(),
-                    "-bless",
-                    Some(Difference::new("to write the file", format!("{cause:#}"))),
-                ),
+                Err(cause) => self.fail(golden.offset(), "-bless", "to write the file", format!("{cause:#}")),
             }
         }
         if self.trial.point.is_none()
             && let Err(cause) = self.copies.deliver_outputs()
         {
-            self.note(0, "out", Some(Difference::new("to write the file", format!("{cause:#}"))));
+            self.fail(0, "out", "to write the file", format!("{cause:#}"));
         }
     }
 }

@@ -180,7 +180,7 @@ fn window(
 }
 
 /// Exact, in the unit that suits it.
-fn duration(nanos: u64) -> String {
+pub fn duration(nanos: u64) -> String {
     let units = [(1e9, "s"), (1e6, "ms"), (1e3, "us")];
     let (unit, name) = units.into_iter().find(|(unit, _)| nanos as f64 >= *unit).unwrap_or((1.0, "ns"));
     format!("{}{name}", nanos as f64 / unit)

@@ -4,12 +4,15 @@ mod compare;
 mod confine;
 mod copies;
 mod judge;
+mod line_driver;
 mod measure;
 mod memory;
 mod peripherals;
 mod record;
 mod setup;
 mod stimulus;
+mod tap;
+mod vary;
 
 use std::cell::RefCell;
 use std::fs;
@@ -71,9 +74,9 @@ impl Trial<'_> {
         };
         let absent = absent_peripheral(&session);
         let status = session.finish(end);
-        let cycles = started.map_or(0, |start| session.machine.cycle() - start);
+        let absent = absent.or(script.casualty.get().cloned());
         let has_failed = session.machine.io.port.has_failed();
-        let ending = Ending { end, status, absent, has_failed, cycles };
+        let ending = Ending { end, status, absent, has_failed, started };
 
         let recorder = recorder.borrow();
         let mut run = Judge::new(self, &session, &script, &copies).judge(&ending, recorder.is_cut());

@@ -9,7 +9,8 @@ use super::copies::Copies;
 use super::measure::{Meter, Stopwatch};
 use super::memory::{Layout, Region};
 use super::stimulus::Stimuli;
-use super::{Trial, confine, peripherals};
+use super::tap::{Casualty, tap};
+use super::{Trial, confine, peripherals, vary};
 use crate::labels::Labels;
 use crate::plugin::Plan;
 use crate::port::Clock;
@@ -37,6 +38,7 @@ pub struct Script {
     pub routines: Vec<Stopwatch>,
     /// What must be in memory at the end.
     pub memory: Vec<Region>,
+    pub casualty: Casualty,
 }
 
 impl Setup {
@@ -59,7 +61,7 @@ impl Setup {
         let routines = routines.collect::<Result<_, _>>()?;
 
         let mut plans = peripherals::plan(trial, &config)?;
-        let value = peripherals::apply_sweep(trial, &mut config, &mut plans)?;
+        let value = vary::apply(trial, &mut config, &mut plans)?;
         if trial.options.sandbox {
             confine::check_options(trial, &plans)?;
         }
@@ -69,15 +71,14 @@ impl Setup {
         let meters = Rc::new(RefCell::new(Meter::all(&bench.expect, clock)?));
 
         let copies = Copies::make(trial, &mut config, &mut plans)?;
-        let plans = plans
-            .into_iter()
-            .enumerate()
-            .map(|(index, plan)| peripherals::tap_stream(plan, stimuli.sends_to(index)));
+        let casualty = Casualty::default();
+        let plans =
+            plans.into_iter().enumerate().map(|(index, plan)| tap(plan, stimuli.sends_to(index), &casualty));
         let plans = plans.collect();
         Ok(Self {
             config,
             plans,
-            script: Script { regions, stimuli, meters, routines, memory },
+            script: Script { regions, stimuli, meters, routines, memory, casualty },
             copies,
             value,
         })

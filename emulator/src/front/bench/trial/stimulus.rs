@@ -1,28 +1,28 @@
-//! `[[stimulus]]`. Lines are driven by a small peripheral of the bench's own, which makes them exact to the
-//! nanosecond. The rest happens at the first instruction boundary that is not early.
+//! `[[stimulus]]`. The line driver changes lines. The rest happens at the first instruction boundary that is not early.
 
 use std::collections::VecDeque;
 
-use anyhow::Result;
-use user_port_api::abi::{Answer, Event};
-use user_port_api::{Line, NEVER};
+use user_port_api::Line;
 
-use super::super::file::{At, Blame, Button, Level, Mistake, Stimulus};
+use super::super::file::{At, Blame, Button, Mistake, Stimulus};
+use super::line_driver::{self, Change, Drive};
 use super::peripherals;
-use crate::plugin::description::{Direction, Pin};
-use crate::plugin::{
-    Callback, Description, Device, Instance, Loaded, Module, Plan, Settings, Source, Spec, Startup,
-};
+use crate::plugin::Plan;
 use crate::port::Clock;
 use crate::session::Session;
 
-const DRIVER_ID: &str = "stimulus";
-
 /// All times are nanoseconds from the program's start, in order.
 pub struct Stimuli {
-    actions: VecDeque<(u64, Action)>,
+    actions: VecDeque<Cue>,
     changes: Vec<Change>,
     clock: Clock,
+}
+
+struct Cue {
+    /// Where the bench asks for it.
+    offset: usize,
+    nanos: u64,
+    action: Action,
 }
 
 enum Action {
@@ -31,29 +31,14 @@ enum Action {
     Press(Button),
 }
 
-#[derive(Clone, Copy)]
-struct Change {
-    nanos: u64,
-    line: Line,
-    what: Drive,
-}
-
-#[derive(Clone, Copy)]
-enum Drive {
-    /// From now on; nothing lets go.
-    Hold(Option<Level>),
-    Pulse(Level),
-    /// Back to what is held.
-    EndPulse,
-}
-
 impl Stimuli {
     pub fn check(stimuli: &[At<Stimulus>], plans: &[Plan], clock: Clock) -> Result<Self, Mistake> {
         let mut checked = Self { actions: VecDeque::new(), changes: Vec::new(), clock };
         stimuli.iter().try_for_each(|stimulus| checked.add(stimulus, plans))?;
-        checked.actions.make_contiguous().sort_by_key(|(nanos, _)| *nanos);
+        checked.actions.make_contiguous().sort_by_key(|cue| cue.nanos);
         // One pulse may begin just as another ends.
         checked.changes.sort_by_key(|change| (change.nanos, !matches!(change.what, Drive::EndPulse)));
+        refuse_cut_pulses(&checked.changes)?;
         Ok(checked)
     }
 
@@ -71,7 +56,7 @@ impl Stimuli {
         refuse_unless(width, pulse.is_some(), "width goes with pulse")?;
         refuse_unless(to, bytes.is_some(), "to goes with send or send-hex")?;
 
-        let nanos = at.nanos(self.clock);
+        let (offset, nanos) = (stimulus.offset(), at.nanos(self.clock));
         let level = || {
             level
                 .as_deref()
@@ -79,23 +64,25 @@ impl Stimuli {
                 .ok_or_else(|| stimulus.mistake("this needs level = \"low\" or \"high\""))
         };
         if let Some(line) = drive {
-            self.changes.push(Change { nanos, line: line.0, what: Drive::Hold(Some(level()?)) });
+            self.changes.push(Change { offset, nanos, line: line.0, what: Drive::Hold(Some(level()?)) });
         } else if let Some(line) = release {
-            self.changes.push(Change { nanos, line: line.0, what: Drive::Hold(None) });
+            self.changes.push(Change { offset, nanos, line: line.0, what: Drive::Hold(None) });
         } else if let Some(line) = pulse {
             let width = width.as_ref().map(|width| width.nanos(self.clock)).filter(|&width| width > 0);
             let width = width.ok_or_else(|| stimulus.mistake("a pulse needs a width of at least 1ns"))?;
-            self.changes.push(Change { nanos, line: line.0, what: Drive::Pulse(level()?) });
+            self.changes.push(Change { offset, nanos, line: line.0, what: Drive::Pulse(level()?) });
             self.changes.push(Change {
+                offset,
                 nanos: nanos.saturating_add(width),
                 line: line.0,
                 what: Drive::EndPulse,
             });
         } else if let Some(bytes) = bytes {
-            self.actions.push_back((nanos, Action::Send { peripheral: receiver(stimulus, plans)?, bytes }));
+            let action = Action::Send { peripheral: receiver(stimulus, plans)?, bytes };
+            self.actions.push_back(Cue { offset, nanos, action });
         } else {
             let action = r#type.clone().map(Action::Type).or(press.map(Action::Press));
-            self.actions.extend(action.map(|action| (nanos, action)));
+            self.actions.extend(action.map(|action| Cue { offset, nanos, action }));
         }
         Ok(())
     }
@@ -104,12 +91,12 @@ impl Stimuli {
     pub fn sends_to(&self, index: usize) -> bool {
         self.actions
             .iter()
-            .any(|(_, action)| matches!(action, Action::Send { peripheral, .. } if *peripheral == index))
+            .any(|cue| matches!(cue.action, Action::Send { peripheral, .. } if peripheral == index))
     }
 
     /// Keeps the keyboard's input from ending before the bench has typed.
     pub fn prepare(&self, session: &mut Session) {
-        if self.actions.iter().any(|(_, action)| matches!(action, Action::Type(_))) {
+        if self.actions.iter().any(|cue| matches!(cue.action, Action::Type(_))) {
             session.type_text("");
         }
     }
@@ -117,8 +104,8 @@ impl Stimuli {
     /// Does what is due, for a program that started in cycle `start`. Returns the cycle of the next action.
     pub fn apply_due(&mut self, session: &mut Session, start: u64) -> u64 {
         let clock = self.clock;
-        let cycle_of = |(nanos, _): &(u64, Action)| start.saturating_add(clock.first_cycle_from(*nanos));
-        while let Some((_, action)) =
+        let cycle_of = |cue: &Cue| start.saturating_add(clock.first_cycle_from(cue.nanos));
+        while let Some(Cue { action, .. }) =
             self.actions.pop_front_if(|next| cycle_of(next) <= session.machine.cycle())
         {
             match action {
@@ -139,25 +126,38 @@ impl Stimuli {
         self.actions.front().map_or(u64::MAX, cycle_of)
     }
 
-    /// The peripheral that drives the lines, if any is driven. Its times count from when it is attached.
+    /// The peripheral that drives the lines, if any is driven.
     pub fn line_driver(&self) -> Option<Plan> {
-        let used = self.changes.iter().map(|change| change.line.mask()).reduce(|used, mask| used | mask)?;
-        let pin = |line: Line| Pin {
-            name: line.name().to_owned(),
-            help: String::new(),
-            direction: Direction::Tristate,
-            default: None,
-        };
-        let description = Description { pins: Line::ALL.map(pin).into(), ..Description::default() };
-        let wiring = Line::ALL.map(|line| (used & line.mask() != 0).then_some(line)).into();
-        let module = Box::new(LineModule { description, changes: self.changes.clone(), clock: self.clock });
-        Some(Plan {
-            id: DRIVER_ID.to_owned(),
-            spec: Spec::new(DRIVER_ID),
-            source: Source::File(DRIVER_ID.into()),
-            loaded: Ok(Loaded { module, settings: Settings { wiring, ..Settings::default() } }),
-        })
+        line_driver::plan(&self.changes, self.clock)
     }
+
+    /// The place and time of the first that did not happen in a run from cycle `start` to cycle `end`.
+    pub fn first_missed(&self, start: Option<u64>, end: u64) -> Option<(usize, u64)> {
+        let length = start.map(|start| self.clock.nanos(end) - self.clock.nanos(start));
+        // The program may well end at a pulse's first edge.
+        let is_missed = |change: &&Change| {
+            !matches!(change.what, Drive::EndPulse) && length.is_none_or(|length| change.nanos > length)
+        };
+        let change = self.changes.iter().find(is_missed).map(|change| (change.offset, change.nanos));
+        let action = self.actions.front().map(|cue| (cue.offset, cue.nanos));
+        change.into_iter().chain(action).min_by_key(|(_, nanos)| *nanos)
+    }
+}
+
+/// A change to a line during a pulse would cut that pulse short, or be cut short by it.
+fn refuse_cut_pulses(changes: &[Change]) -> Result<(), Mistake> {
+    let mut is_in_pulse = [false; Line::COUNT];
+    for Change { offset, line, what, .. } in changes {
+        let was_in_pulse =
+            std::mem::replace(&mut is_in_pulse[*line as usize], matches!(what, Drive::Pulse(_)));
+        if was_in_pulse && !matches!(what, Drive::EndPulse) {
+            return Err(Mistake::new(
+                *offset,
+                format!("{line} is still in a pulse at this time; move one of the two"),
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn refuse_unless<T>(key: &Option<At<T>>, belongs: bool, message: &str) -> Result<(), Mistake> {
@@ -178,56 +178,4 @@ fn receiver(stimulus: &At<Stimulus>, plans: &[Plan]) -> Result<usize, Mistake> {
             Err(stimulus.mistake("several peripherals have a byte stream; choose one with to = \"ID\""))
         }
     }
-}
-
-struct LineModule {
-    description: Description,
-    changes: Vec<Change>,
-    clock: Clock,
-}
-
-impl Module for LineModule {
-    fn description(&self) -> &Description {
-        &self.description
-    }
-
-    fn start(&self, startup: &Startup) -> Result<Instance> {
-        let start = self.clock.nanos(startup.cycle);
-        let shift = |change: &Change| Change { nanos: start.saturating_add(change.nanos), ..*change };
-        let changes = self.changes.iter().map(shift).collect();
-        Ok(Instance::Evented(Box::new(LineDriver { changes, held: [None; Line::COUNT] })))
-    }
-}
-
-/// Its nth pin is the nth line.
-struct LineDriver {
-    changes: VecDeque<Change>,
-    held: [Option<Level>; Line::COUNT],
-}
-
-impl Device for LineDriver {
-    fn call(&mut self, callback: Callback, _cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
-        if callback != Callback::Event {
-            return Ok(());
-        }
-        while let Some(Change { line, what, .. }) = self.changes.pop_front_if(|next| next.nanos <= event.now)
-        {
-            let held = &mut self.held[line as usize];
-            let level = match what {
-                Drive::Hold(level) => {
-                    *held = level;
-                    level
-                }
-                Drive::Pulse(level) => Some(level),
-                Drive::EndPulse => *held,
-            };
-            let set = |mask: u32, is_on| if is_on { mask | line.mask() } else { mask & !line.mask() };
-            answer.drive = set(answer.drive, level.is_some());
-            answer.high = set(answer.high, level == Some(Level::High));
-        }
-        answer.wake = self.changes.front().map_or(NEVER, |next| next.nanos);
-        Ok(())
-    }
-
-    fn cleanup(&mut self, _cycle: u64, _is_poweroff: bool) {}
 }

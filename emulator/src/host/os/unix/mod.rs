@@ -1,6 +1,7 @@
 //! The standard streams as Unix descriptors, which may be non-blocking, unusable, or shared with C code.
 
 mod c_stdout;
+mod endpoints;
 pub mod signals;
 pub mod terminal;
 
@@ -16,6 +17,7 @@ use rustix::io::Errno;
 use rustix::stdio::{stdin, stdout};
 
 pub use c_stdout::{c_stdout_holds_bytes, flush_c_stdout};
+pub use endpoints::{into_file, send_queue_length};
 pub(in crate::host) use signals::take_broken_pipe;
 
 /// How often a background job looks whether the terminal has become its own.

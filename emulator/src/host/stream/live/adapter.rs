@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd, FromRawFd, IntoRawFd};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
@@ -12,6 +12,7 @@ use serialport::{ClearBuffer, DataBits, FlowControl, Parity, SerialPort, StopBit
 use user_port_api::LineFormat;
 
 use super::pump::{Endpoint, attempt};
+use crate::host::os;
 
 /// The speed until the part offers one.
 const INITIAL_BAUD: u32 = 9600;
@@ -31,10 +32,7 @@ impl Adapter {
         let port = serialport::new(path, INITIAL_BAUD)
             .open_native()
             .map_err(|error| anyhow!("cannot open serial device {path}: {error}"))?;
-        let descriptor = port.try_clone_native()?.into_raw_fd();
-        #[allow(unsafe_code, reason = "the serialport crate gives out only raw descriptors")]
-        // SAFETY: `into_raw_fd` has just given up this open descriptor.
-        let device = unsafe { File::from_raw_fd(descriptor) };
+        let device = os::into_file(port.try_clone_native()?);
         rustix::io::ioctl_fionbio(&device, true)?;
         let format = AdapterFormat { port: port.try_clone_native()?, adopted: None };
         Ok((Self { path: path.to_owned(), port, device }, format))

@@ -12,7 +12,7 @@ use anyhow::{Result, anyhow};
 use rustix::event::PollFlags;
 
 use super::pump::{Endpoint, attempt};
-use crate::host::os::is_hung_up;
+use crate::host::os::{is_hung_up, send_queue_length};
 use crate::host::system_words;
 
 /// The system would buffer megabytes, which hides a stalled reader from the part.
@@ -175,21 +175,4 @@ impl Drop for Client {
         let unread = rustix::io::ioctl_fionread(&self.socket).unwrap_or(0);
         _ = io::copy(&mut (&self.socket).take(unread), &mut io::sink());
     }
-}
-
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code, reason = "no crate wraps this request for a socket")]
-fn send_queue_length(socket: &TcpStream) -> usize {
-    use std::os::fd::AsRawFd;
-
-    let mut length: libc::c_int = 0;
-    // SAFETY: the socket is open, and this request writes one `int`.
-    unsafe { libc::ioctl(socket.as_raw_fd(), libc::TIOCOUTQ, &mut length) };
-    usize::try_from(length).unwrap_or(0)
-}
-
-/// Elsewhere a written byte counts as delivered.
-#[cfg(not(target_os = "linux"))]
-fn send_queue_length(_socket: &TcpStream) -> usize {
-    0
 }
