@@ -15,19 +15,12 @@
 ; All keep X and Y. The chip does the handshaking, so interrupts do no harm and any clock will do.
 
 .include "via.inc"
+.include "wait.inc"
 
-.ifndef FT245R_RD
-    FT245R_RD = PB0
-.endif
-.ifndef FT245R_WR
-    FT245R_WR = PB1
-.endif
-.ifndef FT245R_RXF
-    FT245R_RXF = PB2
-.endif
-.ifndef FT245R_TXE
-    FT245R_TXE = PB3
-.endif
+driver_default FT245R_RD, PB0
+driver_default FT245R_WR, PB1
+driver_default FT245R_RXF, PB2
+driver_default FT245R_TXE, PB3
 
 .if FT245R_RD < PB0 || FT245R_WR < PB0 || FT245R_RXF < PB0 || FT245R_TXE < PB0
     .fatal "the FT245R's control lines must be on port B, since its data bus takes port A"

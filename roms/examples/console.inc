@@ -1,4 +1,4 @@
-; Printing and failing, for the examples. Their text is in capitals, which ASCII and PETSCII share.
+; Printing, comparing and failing, for the examples. Their text is in capitals, which ASCII and PETSCII share.
 
 .include "ascii.inc"
 
@@ -28,6 +28,18 @@ EXIT_STATUS = $9FBC             ; x16port ends the run with this; the board igno
     .byte text, 0
     .popseg
     print_at @text
+.endmacro
+
+; Branches if two blocks of up to 128 bytes differ. Changes A and X.
+.macro compare first, second, length, differs
+    .local @byte
+    ldx #(length) - 1
+@byte:
+    lda first,x
+    cmp second,x
+    bne differs
+    dex
+    bpl @byte
 .endmacro
 
 ; Prints a line and returns from the program with status 1.

@@ -36,13 +36,7 @@ main:
     set_word eeprom_buffer, copy
     jsr eeprom_read
     bcs @differs
-    ldx #TEXT_LENGTH - 1
-@compare:
-    lda copy,x
-    cmp text,x
-    bne @differs
-    dex
-    bpl @compare
+    compare copy, text, TEXT_LENGTH, @differs
     print "READ BACK: "
     print_at copy
     print CR

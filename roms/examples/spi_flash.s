@@ -34,13 +34,7 @@ main:
     jsr aim
     set_word flash_buffer, copy
     jsr flash_read
-    ldx #TEXT_LENGTH - 1
-@compare:
-    lda copy,x
-    cmp text,x
-    bne @differs
-    dex
-    bpl @compare
+    compare copy, text, TEXT_LENGTH, @differs
     print "READ BACK: "
     print_at copy
     print CR
