@@ -169,11 +169,6 @@ impl Vera {
         self.scene.vram.plain_mut()
     }
 
-    /// Writes VRAM, palette and sprites included, as a data port would, but moves neither port.
-    pub fn poke_vram(&mut self, address: u32, value: u8) {
-        self.store(address as usize % memory::VRAM_SIZE, value);
-    }
-
     /// True once, after a program has first turned on FX, which is not modelled.
     pub fn take_fx_use(&mut self) -> bool {
         let used = self.fx_use == FxUse::Used;

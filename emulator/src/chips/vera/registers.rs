@@ -67,7 +67,7 @@ impl Vera {
 
     /// Writes VRAM, and the write-only memory that shares its top. The PSG is silent, so it keeps no copy.
     #[inline]
-    pub(super) fn store(&mut self, address: usize, value: u8) {
+    fn store(&mut self, address: usize, value: u8) {
         self.scene.vram.write(address, value);
         if address >= PALETTE_BASE {
             self.store_attribute(address, value);
