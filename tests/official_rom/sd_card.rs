@@ -58,15 +58,16 @@ fn load_reads_a_file_that_mtools_wrote() {
 fn a_large_file_goes_in_and_out_unchanged_in_every_transfer_mode() {
     let mut random = fastrand::Rng::with_seed(8);
     let data: Vec<u8> = (0..0x7000).map(|_| random.u8(..)).collect();
-    for mode in 0..4 {
+    // The quick modes count on the CPU's being slower than the SPI clock. The usual one polls.
+    for (mode, mhz) in [(0, "8"), (1, "8"), (2, "8"), (3, "8"), (0, "12"), (0, "40")] {
         let scratch = with_card();
         put(&scratch, "IN.BIN", &data);
         let listing = format!(
             "10 DOS \"U0>B\"+CHR$({mode})\n20 BLOAD \"IN.BIN\",8,1,$2000\n\
              30 BSAVE \"OUT.BIN\",8,1,$2000,$9000\n40 POWEROFF"
         );
-        run_basic(&scratch, listing, &["-sdcard", "card.img"]);
-        assert!(get(&scratch, "OUT.BIN") == data, "mode {mode}");
+        run_basic(&scratch, listing, &["-sdcard", "card.img", "-mhz", mhz]);
+        assert!(get(&scratch, "OUT.BIN") == data, "mode {mode} at {mhz} MHz");
     }
 }
 
