@@ -12,6 +12,7 @@ mod flash;
 mod images;
 mod lcd;
 mod noise;
+mod plain_drivers;
 mod replay;
 mod sigrok;
 mod state;

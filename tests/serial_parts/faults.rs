@@ -27,7 +27,7 @@ fn a_driver_made_6_percent_slow_is_told_so() {
         scratch
             .run_part(&format!("{part},baud={baud},eof=stop"), "test.prg", &[])
             .expect_status(1)
-            .expect_in_stderr("framing error")
+            .expect_in_stderr("framing: rxd rose")
             .expect_in_stderr(verdict);
     }
 }
@@ -51,11 +51,15 @@ fn a_rate_far_off_is_named_from_the_shortest_pulse() {
 #[test]
 fn a_wrong_format_is_named_once_however_often_it_comes() {
     for (format, complaint) in [
-        ("data-bits=7,parity=even", "parity error in $20: its parity bit is not that of 115200 Bd 7E1"),
-        ("data-bits=7", "framing error in $48: rxd rose 8.94 bits after the start"),
+        ("data-bits=7,parity=even", "parity: the parity bit of $20 is not that of 115200 Bd 7E1"),
+        ("data-bits=7", "framing: rxd rose 8.94 bits after the start of $48"),
     ] {
         let outcome = echo_against(&format!("uart,{format}"));
-        outcome.expect_status(1).expect_in_stderr(complaint).expect_stderr_lines(2);
+        outcome
+            .expect_status(1)
+            .expect_in_stderr(complaint)
+            .expect_in_stderr("times in all")
+            .expect_stderr_lines(3);
     }
 }
 
@@ -71,14 +75,14 @@ fn a_missing_second_stop_bit_is_caught() {
 
 #[test]
 fn a_glitch_is_a_false_start() {
-    low_pulse("uart", 16).expect_status(1).expect_stdout("U").expect_in_stderr("rxd was low for 2.0 us");
+    low_pulse("uart", 16).expect_status(1).expect_stdout("U").expect_in_stderr("rxd was low for 2 µs");
 }
 
 #[test]
 fn a_break_fails_unless_it_is_meant() {
     for (part, status) in [("uart", 1), ("uart,allow-break=true", 0)] {
         let outcome = low_pulse(part, 8000).expect_status(status);
-        outcome.expect_stdout("U\0").expect_in_stderr("break: rxd was low for 1.00 ms");
+        outcome.expect_stdout("U\0").expect_in_stderr("break: rxd was low for 1 ms");
     }
 }
 

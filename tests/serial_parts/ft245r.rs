@@ -78,14 +78,27 @@ fn strobes_that_are_too_quick_are_measured() {
     run(",rd=CA2,txe=PB4", "8", &read).expect_status(0);
     run(",rd=CA2,txe=PB4", "40", &read)
         .expect_status(1)
-        .expect_in_stderr("T1, RD# low: 25 ns, and the least allowed is 50 ns")
-        .expect_in_stderr("T2, RD# high between reads: 75 ns, and the least allowed is 130 ns");
+        .expect_in_stderr("T1: RD#'s low time was 25 ns, and must be at least 50 ns")
+        .expect_in_stderr("T2: RD#'s high time between reads was 75 ns, and must be at least 130 ns");
 
     let write = format!("{PULSE_CA2}\n{DRIVE_BUS}\n sta VIA2_ORA\n nop");
     run(",wr=CA2,txe=PB4", "40", &write)
         .expect_status(1)
-        .expect_in_stderr("T8, WR low between writes: 25 ns, and the least allowed is 50 ns")
-        .expect_in_stderr("T9, data steady before WR falls: 0 ns, and the least allowed is 20 ns");
+        .expect_in_stderr("T8: WR's low time between writes was 25 ns, and must be at least 50 ns")
+        .expect_in_stderr("T9: the data's setup time before WR fell was 12 ns, and must be at least 20 ns");
+}
+
+#[test]
+fn a_short_wr_pulse_and_late_data_are_measured() {
+    let scratch = Scratch::new();
+    let signals = "$timescale 1 ns $end $var wire 1 w PB1 $end $var wire 1 d PA0 $end $enddefinitions $end";
+    scratch.write("in.vcd", format!("{signals} #0 1w 0d #1000 0w #2000 1w #2049 1d 0w #3000\n"));
+    let parts = ["-user-peripheral", "ft245r", "-user-peripheral", "replay,file=in.vcd,end=stop"];
+    scratch
+        .run_bare("wai", &parts)
+        .expect_status(1)
+        .expect_in_stderr("T7: WR's high time was 49 ns, and must be at least 50 ns")
+        .expect_in_stderr("T9: the data's setup time before WR fell was 0 ns");
 }
 
 #[test]

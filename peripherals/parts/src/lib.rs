@@ -3,7 +3,9 @@
 use user_port_api::Entry;
 
 pub mod bus;
+mod rules;
 pub mod serial;
+mod time;
 
 /// Every part, in the order in which they are listed.
 pub fn all() -> impl Iterator<Item = &'static Entry> {

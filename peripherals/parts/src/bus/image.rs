@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use user_port_api::{Error, Opt, Port, Setup};
 
-use super::rules::Rules;
+use crate::rules::Rules;
 
 pub const ERASED: u8 = 0xFF;
 

@@ -6,7 +6,6 @@ mod hd44780;
 mod i2c_eeprom;
 mod image;
 mod replay;
-mod rules;
 mod spi_flash;
 
 pub use hd44780::Hd44780;

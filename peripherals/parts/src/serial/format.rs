@@ -4,7 +4,7 @@ use std::fmt;
 
 use user_port_api::{Error, LineFormat, Opt, Setup};
 
-use super::units::SECOND;
+use crate::time::SECOND;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parity {

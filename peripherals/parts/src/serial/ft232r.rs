@@ -11,7 +11,7 @@ use super::inspector::Inspector;
 use super::link::{Link, Permit, RXD_PIN, TXD_PIN};
 use super::outbox::Outbox;
 use super::pace::Pace;
-use super::units::MILLISECOND;
+use crate::time::MILLISECOND;
 
 const RTS: u32 = 1 << 2;
 const CTS: u32 = 1 << 3;
@@ -139,7 +139,7 @@ impl Peripheral for Ft232r {
         }
         match (self.link.listen(port), self.flow) {
             (Some(byte @ (XON | XOFF)), Flow::XonXoff) => self.got_xoff = byte == XOFF,
-            (Some(byte), _) => self.link.outbox.put(port, byte),
+            (Some(byte), _) => self.link.deliver(port, byte),
             (None, _) => {}
         }
         if port.changed(CTS | DSR) {

@@ -10,6 +10,8 @@ use user_port_api::{Description, Error, Line, NEVER, Peripheral, Pin, Port, Setu
 use super::inbox::Inbox;
 use super::outbox::Outbox;
 use super::pace::QUIET_BEFORE_STOP;
+use crate::rules::{Minimum, Rules};
+use crate::time::SECOND;
 
 const DATA: u32 = 0xFF;
 const RD: u32 = 1 << 8;
@@ -24,14 +26,14 @@ const FLAG_DELAY: u64 = 25;
 /// T6 and T12, for which the flag then stays high.
 const FLAG_INACTIVE: u64 = 80;
 
-/// A least time of the data sheet's, in nanoseconds.
-struct Limit(&'static str, u64);
+const RD_PULSE: Minimum = Minimum::new("T1", "RD#'s low time", 50);
+const RD_PRECHARGE: Minimum = Minimum::new("T2", "RD#'s high time between reads", 50 + FLAG_INACTIVE);
+const WR_PULSE: Minimum = Minimum::new("T7", "WR's high time", 50);
+const WR_PRECHARGE: Minimum = Minimum::new("T8", "WR's low time between writes", 50);
+const DATA_SETUP: Minimum = Minimum::new("T9", "the data's setup time before WR fell", 20);
 
-const RD_PULSE: Limit = Limit("T1, RD# low", 50);
-const RD_PRECHARGE: Limit = Limit("T2, RD# high between reads", 50 + FLAG_INACTIVE);
-const WR_PULSE: Limit = Limit("T7, WR high", 50);
-const WR_PRECHARGE: Limit = Limit("T8, WR low between writes", 50);
-const DATA_SETUP: Limit = Limit("T9, data steady before WR falls", 20);
+/// The lines that CA2 and CB2 are on.
+const HANDSHAKE_LINES: [Line; 2] = [Line::PB3, Line::PB7];
 
 /// FTDI's FT245R.
 pub struct Ft245r {
@@ -46,10 +48,13 @@ pub struct Ft245r {
     wired_data: u32,
     driven_data: u32,
     data_changed: Option<u64>,
+    /// How long data has been steady that changes in the same instant as WR. The VIA's automatic strobe shows with
+    /// its data, and on the chip follows it by half a cycle.
+    data_lead: u64,
     /// When a byte last moved, or the input ended.
     last_activity: u64,
     has_input_ended: bool,
-    breaches: Breaches,
+    rules: Rules,
 }
 
 impl Peripheral for Ft245r {
@@ -72,6 +77,7 @@ impl Peripheral for Ft245r {
         .with_stream();
 
     fn start(setup: &Setup) -> Result<Self, Error> {
+        let is_wr_on_handshake = setup.get("wr").is_ok_and(|line| HANDSHAKE_LINES.contains(&line));
         Ok(Self {
             inbox: Inbox::ftdi(setup),
             outbox: Outbox::ftdi(setup)?,
@@ -83,9 +89,10 @@ impl Peripheral for Ft245r {
             wired_data: (0..u8::BITS).map(|bit| 1 << bit).filter(|&pin| setup.is_wired(pin)).sum(),
             driven_data: 0,
             data_changed: None,
+            data_lead: if is_wr_on_handshake { SECOND / u64::from(setup.cpu_hz()) / 2 } else { 0 },
             last_activity: 0,
             has_input_ended: false,
-            breaches: Breaches::default(),
+            rules: Rules::default(),
         })
     }
 
@@ -103,7 +110,7 @@ impl Peripheral for Ft245r {
         }
         match self.wr.edge(port) {
             Some(Edge::Fell(since)) => self.write(port, since),
-            Some(Edge::Rose(since)) => self.breaches.check(port, &WR_PRECHARGE, since),
+            Some(Edge::Rose(since)) => self.rules.check(port, &WR_PRECHARGE, since),
             None => {}
         }
         let wakes = [
@@ -126,26 +133,27 @@ impl Peripheral for Ft245r {
         port.set_state("status", format_args!("received {received}, sent {sent}"));
         port.set_state("received", received);
         port.set_state("sent", sent);
-        port.set_state("breaches", self.breaches.count);
+        self.rules.report(port);
     }
 
     fn finish(&mut self, port: &mut Port) {
-        self.outbox.finish(port);
+        self.outbox.finish(port, &self.rules);
+        self.rules.finish(port);
     }
 }
 
 impl Ft245r {
     fn begin_read(&mut self, port: &mut Port, high_since: Option<u64>) {
-        self.breaches.check(port, &RD_PRECHARGE, high_since);
+        self.rules.check(port, &RD_PRECHARGE, high_since);
         self.reading = self.inbox.peek().filter(|_| self.rxf.is_active);
         if self.reading.is_none() {
-            self.breaches.add(port, "RD# fell while RXF# was high", "; wait for RXF# to be low");
+            self.rules.breach(port, "RXF#", "RD# fell while RXF# was high; wait for RXF# to be low");
         }
     }
 
     fn end_read(&mut self, port: &mut Port, low_since: Option<u64>) {
         if self.reading.take().is_some() {
-            self.breaches.check(port, &RD_PULSE, low_since);
+            self.rules.check(port, &RD_PULSE, low_since);
             self.inbox.take(port);
             self.rxf.end_cycle(port.now());
             self.last_activity = port.now();
@@ -154,17 +162,24 @@ impl Ft245r {
 
     fn write(&mut self, port: &mut Port, high_since: Option<u64>) {
         let byte = port.levels() as u8;
-        self.breaches.check(port, &WR_PULSE, high_since);
-        self.breaches.check(port, &DATA_SETUP, self.data_changed);
+        self.rules.check(port, &WR_PULSE, high_since);
+        if let Some(changed) = self.data_changed {
+            self.rules.check_span(port, &DATA_SETUP, (port.now() - changed).max(self.data_lead));
+        }
         if self.driven_data != self.wired_data {
-            self.breaches.add(port, "WR fell while data lines were not driven", "; make them outputs first");
+            self.rules.breach(
+                port,
+                "write",
+                "WR fell while data lines were not driven; make them outputs first",
+            );
         }
         if self.txe.is_active && self.outbox.room() > 0 {
-            self.outbox.put(port, byte);
+            self.outbox.put(port, &mut self.rules, byte);
             self.txe.end_cycle(port.now());
         } else {
-            let rest = format!(", so ${byte:02X} is lost; wait for TXE# to be low");
-            self.breaches.add(port, "WR fell while TXE# was high", &rest);
+            let text =
+                format_args!("WR fell while TXE# was high, so ${byte:02X} is lost; wait for TXE# to be low");
+            self.rules.breach(port, "TXE#", text);
         }
         self.last_activity = port.now();
     }
@@ -179,11 +194,8 @@ impl Ft245r {
             return fell + DATA_DELAY;
         }
         if self.driven_data != 0 {
-            self.breaches.add(
-                port,
-                "the data lines were driven while RD# was low",
-                "; make them inputs first",
-            );
+            let text = "the data lines were driven while RD# was low; make them inputs first";
+            self.rules.breach(port, "read", text);
         }
         port.drive_levels(DATA, byte.into());
         NEVER
@@ -269,28 +281,5 @@ impl Flag {
         self.is_active = is_ready && !is_resting;
         port.drive(pin, !self.is_active);
         if is_resting { self.inactive_until } else { NEVER }
-    }
-}
-
-/// Counts breaches of the data sheet, and logs the first of each kind.
-#[derive(Default)]
-struct Breaches {
-    count: u64,
-    told: Vec<&'static str>,
-}
-
-impl Breaches {
-    fn add(&mut self, port: &mut Port, kind: &'static str, rest: &str) {
-        self.count += 1;
-        if !self.told.contains(&kind) {
-            self.told.push(kind);
-            port.complain(format!("{kind}{rest}"));
-        }
-    }
-
-    fn check(&mut self, port: &mut Port, &Limit(name, least): &Limit, since: Option<u64>) {
-        if let Some(nanos) = since.map(|since| port.now() - since).filter(|&nanos| nanos < least) {
-            self.add(port, name, &format!(": {nanos} ns, and the least allowed is {least} ns"));
-        }
     }
 }

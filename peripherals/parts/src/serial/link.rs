@@ -7,11 +7,12 @@ use user_port_api::{Error, Line, NEVER, Pin, Port, Setup};
 use super::format::Format;
 use super::inbox::Inbox;
 use super::inspector::Inspector;
-use super::outbox::Outbox;
+use super::outbox::{OVERRUN, Outbox};
 use super::pace::Pace;
 use super::receiver::{Fault, Frame, Receiver};
 use super::transmitter::Transmitter;
-use super::units::duration;
+use crate::rules::Rules;
+use crate::time::Nanos;
 
 /// A part's first pin.
 pub const RXD_PIN: Pin = Pin::input("rxd", "Data from the X16").on(Line::PA0);
@@ -43,6 +44,7 @@ pub struct Link {
     format: Format,
     receiver: Receiver,
     inspector: Inspector,
+    rules: Rules,
     transmitter: Transmitter,
     pace: Pace,
     program: Program,
@@ -58,6 +60,7 @@ impl Link {
             outbox,
             receiver: Receiver::new(format),
             inspector: Inspector::new(setup)?,
+            rules: Rules::default(),
             transmitter: Transmitter::new(),
             pace: Pace::new(setup)?,
             program: Program::Absent,
@@ -108,6 +111,11 @@ impl Link {
         byte
     }
 
+    /// Passes a byte that has come on to the host.
+    pub fn deliver(&mut self, port: &mut Port, byte: u8) {
+        self.outbox.put(port, &mut self.rules, byte);
+    }
+
     /// Drives txd, and asks for the next event that the link needs.
     pub fn talk(&mut self, port: &mut Port, permit: Permit) {
         let now = port.now();
@@ -136,31 +144,26 @@ impl Link {
         port.set_state("status", format_args!("{}, received {received}, sent {sent}", self.format));
         port.set_state("received", received);
         port.set_state("sent", sent);
-        port.set_state("overruns", self.outbox.overruns);
-        self.inspector.report(port, &self.format);
+        port.set_state("overruns", self.rules.count(OVERRUN));
+        self.inspector.report(port, &self.rules, &self.format);
+        self.rules.report(port);
     }
 
     pub fn finish(&mut self, port: &mut Port) {
         if let Some(byte) = self.receiver.finish(port.now()).and_then(|frame| self.accept(port, &frame)) {
-            self.outbox.put(port, byte);
+            self.deliver(port, byte);
         }
-        self.outbox.finish(port);
-        self.inspector.finish(port, &self.format);
+        self.outbox.finish(port, &self.rules);
+        self.inspector.finish(port, &mut self.rules, &self.format);
+        self.rules.finish(port);
     }
 
     fn accept(&mut self, port: &mut Port, frame: &Frame) -> Option<u8> {
         if self.program == Program::SettingUp {
             self.program = Program::Up;
-            if let Some(Fault::FalseStart { low_nanos } | Fault::Break { low_nanos }) = frame.fault {
-                port.warn(format!(
-                    "rxd was low for {} when its line became an output; set the output bit before the direction",
-                    duration(low_nanos)
-                ));
-                return None;
-            }
-        } else {
-            self.inspector.inspect(port, frame, &self.format);
+            return accept_dip(port, frame);
         }
+        self.inspector.inspect(port, &mut self.rules, frame, &self.format);
         frame.byte
     }
 
@@ -189,4 +192,24 @@ impl Link {
         }
         NEVER
     }
+}
+
+/// Takes the frame that began as the line became an output.
+fn accept_dip(port: &Port, frame: &Frame) -> Option<u8> {
+    const MEND: &str = "set the output bit before the direction";
+    if let Some(Fault::FalseStart { low_nanos } | Fault::Break { low_nanos }) = frame.fault {
+        port.warn(format_args!(
+            "rxd was low for {} when its line became an output; {MEND}",
+            Nanos(low_nanos)
+        ));
+        return None;
+    }
+    let byte = frame.byte?;
+    // An open-drain driver begins every character like that, and has let go again by the stop bit.
+    if port.driven() & RXD != 0 {
+        port.warn(format_args!(
+            "rxd fell when its line became an output, and that read as ${byte:02X}; {MEND}"
+        ));
+    }
+    Some(byte)
 }

@@ -1,6 +1,6 @@
 //! Measures the rate that a driver really makes, and how far its edges stray.
 
-use super::units::SECOND;
+use crate::time::SECOND;
 
 /// The sum of squared places from which a rate means something: one edge eight bits after its start bit.
 const ENOUGH_WEIGHT: f64 = 64.0;

@@ -18,7 +18,6 @@ mod pace;
 mod receiver;
 mod transmitter;
 mod uart;
-mod units;
 
 use user_port_api::Entry;
 

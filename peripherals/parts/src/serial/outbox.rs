@@ -6,8 +6,11 @@ use std::collections::VecDeque;
 
 use user_port_api::{Error, NEVER, Opt, Port, Setup};
 
-use super::inspector::is_first;
-use super::units::MILLISECOND;
+use crate::rules::Rules;
+use crate::time::MILLISECOND;
+
+/// The rule that a lost byte breaks.
+pub const OVERRUN: &str = "overrun";
 
 const FTDI_BUFFER_BYTES: usize = 256;
 /// A USB packet's 64 bytes, less two of status.
@@ -24,7 +27,6 @@ pub struct Outbox {
     deadline: u64,
     /// How many bytes have come from the program.
     pub received: u64,
-    pub overruns: u64,
 }
 
 impl Outbox {
@@ -41,7 +43,6 @@ impl Outbox {
             last_packet: 0,
             deadline: NEVER,
             received: 0,
-            overruns: 0,
         }
     }
 
@@ -67,17 +68,15 @@ impl Outbox {
         }
     }
 
-    pub fn put(&mut self, port: &mut Port, byte: u8) {
+    pub fn put(&mut self, port: &mut Port, rules: &mut Rules, byte: u8) {
         self.received += 1;
         if self.room() == 0 {
-            if is_first(&mut self.overruns) {
-                port.complain(format!(
-                    "overrun: ${byte:02X} is lost, since the far end is not reading and the {}-byte buffer is \
-                     full; use flow control",
-                    self.capacity
-                ));
-            }
-            return;
+            let text = format_args!(
+                "${byte:02X} is lost, since the far end is not reading and the {}-byte buffer is full; \
+                 use flow control",
+                self.capacity
+            );
+            return rules.breach(port, OVERRUN, text);
         }
         self.bytes.push_back(byte);
         self.held += 1;
@@ -97,9 +96,9 @@ impl Outbox {
         self.drain(port);
     }
 
-    pub fn finish(&mut self, port: &mut Port) {
+    pub fn finish(&mut self, port: &mut Port, rules: &Rules) {
         self.flush(port);
-        let lost = self.overruns + self.bytes.len() as u64;
+        let lost = rules.count(OVERRUN) + self.bytes.len() as u64;
         if lost > 0 {
             port.complain(format!("the far end never got {lost} of the program's {} bytes", self.received));
         }

@@ -4,7 +4,10 @@
 use user_port_api::{Error, NEVER, Opt, Setup};
 
 use super::format::Format;
-use super::units::{MAX_MILLISECONDS, MILLISECOND, from_milliseconds};
+use crate::time::{MILLISECOND, from_milliseconds};
+
+/// The longest time that an option can give: an hour.
+const MAX_MILLISECONDS: f64 = 3_600_000.0;
 
 /// From the program's taking hold of the line to the first character.
 const SETTLING_TIME: u64 = 20 * MILLISECOND;

@@ -56,14 +56,11 @@ impl Peripheral for Uart {
 
     fn event(&mut self, port: &mut Port) {
         if port.is_start() {
-            port.line_format(self.link.format().offer(if self.has_cts {
-                LineFormat::FLOW_RTS_CTS
-            } else {
-                0
-            }));
+            let flow = if self.has_cts { LineFormat::FLOW_RTS_CTS } else { 0 };
+            port.line_format(self.link.format().offer(flow));
         }
         if let Some(byte) = self.link.listen(port) {
-            self.link.outbox.put(port, byte);
+            self.link.deliver(port, byte);
         }
         port.drive(RTS, self.link.outbox.room() <= RTS_MARGIN_BYTES);
         let permit = match (self.has_cts, port.is_high(CTS)) {

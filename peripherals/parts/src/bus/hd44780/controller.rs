@@ -3,7 +3,8 @@
 use user_port_api::Port;
 
 use super::display::{Display, Step};
-use crate::bus::rules::{MICROSECOND, Minimum, Nanos, Rules};
+use crate::rules::{Minimum, Rules};
+use crate::time::{MICROSECOND, Nanos};
 
 // An instruction is named by its highest set bit.
 const CLEAR_DISPLAY: u8 = 0x01;

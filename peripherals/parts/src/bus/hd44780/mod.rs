@@ -15,7 +15,7 @@ use user_port_api::{Description, Error, Line, Opt, Peripheral, Pin, Port, Setup}
 
 use self::controller::{Controller, Register};
 use self::display::DDRAM_SIZE;
-use super::rules::{Minimum, Rules};
+use crate::rules::{Minimum, Rules};
 
 const DATA: u32 = 0xFF;
 const HIGH_NIBBLE: u32 = 0xF0;
@@ -41,6 +41,8 @@ pub struct Hd44780 {
     has_rw_pin: bool,
     /// The levels before this event, which are the ones that a fall of E latches.
     levels: u32,
+    /// The pins that others drove before this event.
+    driven: u32,
     /// There while E is high.
     pulse: Option<Transfer>,
     /// There between the two pulses of a byte on the 4-bit bus.
@@ -114,6 +116,7 @@ impl Peripheral for Hd44780 {
             rows,
             has_rw_pin: setup.is_wired(RW),
             levels: 0,
+            driven: 0,
             pulse: None,
             first_half: None,
             last: Times::default(),
@@ -143,10 +146,12 @@ impl Peripheral for Hd44780 {
         if port.rose(E) && port.driven() & E != 0 {
             self.begin_pulse(port);
         }
-        if port.is_wake() {
+        let is_data_due = self.last.e_rose.is_some_and(|rose| port.now() - rose >= T_DDR);
+        let is_newly_driven = port.driven() & !self.driven & self.data_pins() != 0;
+        if port.is_wake() || is_data_due && is_newly_driven {
             self.show_data(port);
         }
-        self.levels = port.levels();
+        (self.levels, self.driven) = (port.levels(), port.driven());
     }
 
     fn reset(&mut self, port: &mut Port) {
@@ -195,8 +200,7 @@ impl Hd44780 {
     fn show_data(&mut self, port: &mut Port) {
         let Some(pulse) = self.pulse.filter(|pulse| pulse.is_read) else { return };
         if port.driven() & self.data_pins() != 0 {
-            let text =
-                "the data lines were driven during a read; make them inputs before E rises with R/W high";
+            let text = "the data lines were driven during a read; keep them inputs while E and R/W are high";
             self.rules.breach(port, "read", text);
         }
         let byte = self.first_half.map_or(pulse.byte, |first| first.byte << 4);

@@ -7,7 +7,8 @@ use user_port_api::Port;
 
 use super::model::Model;
 use crate::bus::image::Image;
-use crate::bus::rules::{MILLISECOND, Nanos, Rules};
+use crate::rules::Rules;
+use crate::time::{MILLISECOND, Nanos};
 
 /// The high four bits of every 24-series control byte.
 const CONTROL_CODE: u8 = 0b1010;

@@ -14,7 +14,7 @@ use user_port_api::{Description, Error, Line, Opt, Peripheral, Pin, Port, Setup}
 use self::chip::{Chip, Reply};
 use self::model::Model;
 use super::image::{self, Image};
-use super::rules::{Minimum, Rules};
+use crate::rules::{Minimum, Rules};
 
 const SCL: u32 = 1 << 0;
 const SDA: u32 = 1 << 1;

@@ -15,7 +15,8 @@ use user_port_api::{Description, Error, Line, NEVER, Opt, Peripheral, Pin, Port,
 
 use self::map::Route;
 use self::vcd::{Level, Reader};
-use super::rules::{MILLISECOND, Nanos, Rules};
+use crate::rules::Rules;
+use crate::time::{Nanos, from_milliseconds};
 
 const TRIGGER: u32 = 1 << Line::COUNT;
 
@@ -143,7 +144,7 @@ impl Replay {
         let reader = Reader::new(File::open(&path)?)?;
         let routes = map::routes(setup.text("map"), reader.signals())?;
         let length = Reader::new(File::open(&path)?)?.read_to_end()?;
-        let delay = (setup.get::<f64>("delay-ms")? * MILLISECOND as f64).round() as u64;
+        let delay = from_milliseconds(setup.get("delay-ms")?);
         Ok(Self {
             path,
             reader,

@@ -9,7 +9,8 @@ use super::instruction::{ADDRESS_BYTES, Action, Instruction};
 use super::model::{Model, PAGE, T_PP, T_W, Work};
 use super::status::{BUSY, Status, WEL};
 use crate::bus::image::{ERASED, Image};
-use crate::bus::rules::{MICROSECOND, Minimum, Nanos, Rules};
+use crate::rules::{Minimum, Rules};
+use crate::time::{MICROSECOND, Nanos};
 
 const F_R: Minimum = Minimum::new("fR", "CLK's period in Read Data", 20);
 const F_C: Minimum = Minimum::new("fC", "CLK's period", 7);
@@ -104,6 +105,10 @@ impl Chip {
         }
     }
 
+    pub fn awaits_code(&self) -> bool {
+        matches!(self.transfer, Transfer::Idle)
+    }
+
     pub fn least_period(&self) -> &'static Minimum {
         match self.transfer {
             Transfer::Running(command) if matches!(command.instruction.action, Action::Read) => &F_R,
@@ -182,6 +187,15 @@ impl Chip {
         port.set_state("bytes-read", bytes_read);
         port.set_state("programs", programs);
         port.set_state("erases", erases);
+    }
+
+    /// Only a warning, since the user may have ended the run in the middle of a good write.
+    pub fn finish(&self, port: &Port) {
+        if let Transfer::Running(Command { instruction, .. }) = self.transfer
+            && instruction.action.lengths().is_some()
+        {
+            port.warn(format_args!("{instruction} was lost: the run ended before /CS rose"));
+        }
     }
 }
 
@@ -366,17 +380,7 @@ impl Chip {
 
 /// A read may end anywhere. An instruction that changes something counts only if /CS rises right at its end.
 fn is_whole(port: &mut Port, rules: &mut Rules, command: Command, stray_bits: u8) -> bool {
-    use Action::*;
-    let (lengths, allowed) = match command.instruction.action {
-        Program => (ADDRESS_BYTES + 1..=usize::MAX, "40, 48, 56 and so on"),
-        Erase(..) => (ADDRESS_BYTES..=ADDRESS_BYTES, "32"),
-        WriteStatus(0) => (1..=2, "16 or 24"),
-        WriteStatus(_) => (1..=1, "16"),
-        WriteEnable | VolatileWriteEnable | WriteDisable | EraseChip | PowerDown | EnableReset | Reset => {
-            (0..=0, "8")
-        }
-        _ => return true,
-    };
+    let Some((lengths, allowed)) = command.instruction.action.lengths() else { return true };
     let is_whole = stray_bits == 0 && lengths.contains(&command.length);
     if !is_whole {
         let (instruction, clocks) = (command.instruction, (1 + command.length) * 8 + usize::from(stray_bits));

@@ -1,6 +1,7 @@
 //! The instruction set.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use super::model::{BLOCK, HALF_BLOCK, SECTOR, T_BE1, T_BE2, T_SE, Work};
 
@@ -29,6 +30,22 @@ pub enum Action {
     Reset,
     Nothing,
     NotModelled,
+}
+
+impl Action {
+    /// For one that changes something: how many bytes may follow the code, and the whole in clocks, as a message has it.
+    pub fn lengths(self) -> Option<(RangeInclusive<usize>, &'static str)> {
+        use Action::*;
+        Some(match self {
+            Program => (ADDRESS_BYTES + 1..=usize::MAX, "40, 48, 56 and so on"),
+            Erase(..) => (ADDRESS_BYTES..=ADDRESS_BYTES, "32"),
+            WriteStatus(0) => (1..=2, "16 or 24"),
+            WriteStatus(_) => (1..=1, "16"),
+            WriteEnable | VolatileWriteEnable | WriteDisable | EraseChip | PowerDown | EnableReset
+            | Reset => (0..=0, "8"),
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy)]

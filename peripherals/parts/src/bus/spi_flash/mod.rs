@@ -16,7 +16,7 @@ use user_port_api::{Description, Error, Line, Opt, Peripheral, Pin, Port, Setup}
 use self::chip::Chip;
 use self::model::Model;
 use super::image::{self, Image};
-use super::rules::{Minimum, Rules};
+use crate::rules::{Minimum, Rules};
 
 const CS: u32 = 1 << 0;
 const CLK: u32 = 1 << 1;
@@ -35,6 +35,8 @@ pub struct SpiFlash {
     rules: Rules,
     /// There while /CS is low.
     frame: Option<Frame>,
+    /// The program has made /CS an output since the last reset.
+    is_set_up: bool,
     clk_rose_at: Option<u64>,
     mosi_changed_at: Option<u64>,
     sampled_at: Option<u64>,
@@ -43,6 +45,8 @@ pub struct SpiFlash {
 /// The byte that is passing.
 struct Frame {
     selected_at: u64,
+    /// /CS fell as its line became an output.
+    is_accidental: bool,
     is_clocked: bool,
     bits: u8,
     incoming: u8,
@@ -72,6 +76,7 @@ impl Peripheral for SpiFlash {
             chip: Chip::new(model, image, setup.text("timing") == Some("typical")),
             rules: Rules::default(),
             frame: None,
+            is_set_up: false,
             clk_rose_at: None,
             mosi_changed_at: None,
             sampled_at: None,
@@ -99,10 +104,12 @@ impl Peripheral for SpiFlash {
         if port.fell(CLK) {
             self.shift_out(port);
         }
+        self.is_set_up |= port.driven() & CS != 0;
     }
 
     fn reset(&mut self, _: &mut Port) {
         self.rules.excused = true;
+        self.is_set_up = false;
     }
 
     fn report(&self, port: &Port) {
@@ -111,6 +118,7 @@ impl Peripheral for SpiFlash {
     }
 
     fn finish(&mut self, port: &mut Port) {
+        self.chip.finish(port);
         self.rules.finish(port);
     }
 }
@@ -120,14 +128,22 @@ impl SpiFlash {
         self.rules.excused = false;
         self.chip.select(port, &mut self.rules);
         self.rules.check(port, &T_CHSL, self.clk_rose_at);
-        self.frame =
-            Some(Frame { selected_at: port.now(), is_clocked: false, bits: 0, incoming: 0, outgoing: None });
+        self.frame = Some(Frame {
+            selected_at: port.now(),
+            is_accidental: !self.is_set_up,
+            is_clocked: false,
+            bits: 0,
+            incoming: 0,
+            outgoing: None,
+        });
     }
 
     fn deselect(&mut self, port: &mut Port) {
         port.release(MISO);
-        // Setting up the port may pulse /CS. With no clock in it, such a pulse means nothing.
-        if let Some(frame) = self.frame.take().filter(|frame| frame.is_clocked) {
+        // A pulse of /CS with no clock in it means nothing. Nor does the one that setting up the port may make, in
+        // which CLK may go to its resting level.
+        let is_meant = |frame: &Frame| frame.is_clocked && !(frame.is_accidental && self.chip.awaits_code());
+        if let Some(frame) = self.frame.take().filter(is_meant) {
             self.rules.check(port, &T_CHSH, self.clk_rose_at);
             self.chip.end(port, &mut self.rules, frame.bits);
         }

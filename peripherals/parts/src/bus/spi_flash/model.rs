@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::bus::rules::{MICROSECOND, MILLISECOND, SECOND};
+use crate::time::{MICROSECOND, MILLISECOND, SECOND};
 
 pub const NAMES: [&str; 4] = ["W25Q16JV", "W25Q32JV", "W25Q64JV", "W25Q128JV"];
 
