@@ -119,6 +119,13 @@ impl Stream {
         true
     }
 
+    /// Makes room for what the part still holds, before its last callback.
+    pub fn open_reserve(&mut self) {
+        if let Some(live) = &mut self.live {
+            live.open_reserve();
+        }
+    }
+
     /// Offers a serial format. An adapter adopts it. A pty starts at the first offer, and from then on replaces
     /// the offer with what the host program has set. Other endpoints have no format.
     pub fn line_format(&mut self, format: &mut LineFormat) {

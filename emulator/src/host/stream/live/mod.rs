@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow, bail};
-use crossbeam_channel::{Sender, TrySendError};
+use crossbeam_channel::Sender;
 use user_port_api::{LineFormat, Received};
 
 use super::config::{Address, Config};
@@ -28,12 +28,16 @@ use tcp::Tcp;
 
 /// How much output waits for a slow or absent reader before the part is refused.
 const OUTPUT_BYTES: usize = 64 * 1024;
+/// How much more it may send as the run ends, when it can no longer wait for room.
+const RESERVE_BYTES: usize = 16 * 1024;
 
 pub struct Live {
     /// What the user knows the endpoint by.
     name: String,
     inbox: Inbox,
     outbox: Sender<u8>,
+    /// How many bytes the outbox may hold for now.
+    output_limit: usize,
     shared: Arc<Shared>,
     /// Returns the number of bytes that it could not deliver.
     pump: Option<JoinHandle<usize>>,
@@ -68,13 +72,14 @@ impl Live {
         };
         let name = endpoint.name();
         let (inbox, input) = Inbox::new();
-        let (outbox, output) = crossbeam_channel::bounded(OUTPUT_BYTES);
+        let (outbox, output) = crossbeam_channel::bounded(OUTPUT_BYTES + RESERVE_BYTES);
         let (pump, shared) = Pump::new(endpoint, config.input.is_none().then_some(input), output)?;
         let pump = thread::Builder::new().name("stream".into()).spawn(move || pump.run())?;
         Ok(Self {
             name,
             inbox,
             outbox,
+            output_limit: OUTPUT_BYTES,
             shared,
             pump: Some(pump),
             format,
@@ -109,13 +114,19 @@ impl Live {
     }
 
     pub fn send(&mut self, byte: u8) -> bool {
-        self.awaits_room = false;
+        self.awaits_room = !self.has_room();
+        if self.awaits_room {
+            return false;
+        }
         match self.outbox.try_send(byte) {
             Ok(()) => self.shared.wake_pump(),
-            Err(TrySendError::Full(_)) => self.awaits_room = true,
-            Err(TrySendError::Disconnected(_)) => self.dropped += 1,
+            Err(_) => self.dropped += 1,
         }
-        !self.awaits_room
+        true
+    }
+
+    pub fn open_reserve(&mut self) {
+        self.output_limit = OUTPUT_BYTES + RESERVE_BYTES;
     }
 
     pub fn line_format(&mut self, format: &mut LineFormat) {
@@ -132,7 +143,7 @@ impl Live {
 
     pub fn take_news(&mut self) -> bool {
         self.notice_new_format();
-        let has_room = self.awaits_room && (!self.outbox.is_full() || self.has_pump_ended());
+        let has_room = self.awaits_room && self.has_room();
         self.awaits_room &= !has_room;
         has_room | mem::take(&mut self.has_new_format)
     }
@@ -163,8 +174,9 @@ impl Live {
         is_new
     }
 
-    fn has_pump_ended(&self) -> bool {
-        self.pump.as_ref().is_none_or(JoinHandle::is_finished)
+    /// Once the pump has ended, every byte is taken and counted as dropped.
+    fn has_room(&self) -> bool {
+        self.outbox.len() < self.output_limit || self.pump.as_ref().is_none_or(JoinHandle::is_finished)
     }
 
     fn end_pump(&mut self) -> Option<usize> {

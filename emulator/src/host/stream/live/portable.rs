@@ -28,6 +28,10 @@ impl Live {
         match *self {}
     }
 
+    pub fn open_reserve(&mut self) {
+        match *self {}
+    }
+
     pub fn line_format(&mut self, _format: &mut LineFormat) {
         match *self {}
     }

@@ -33,6 +33,17 @@ fn output_waits_for_the_first_client_and_room_is_news() {
 }
 
 #[test]
+fn a_part_can_empty_its_buffer_into_a_full_stream_at_the_end() {
+    let mut stream = open(&io("tcp:0"));
+    let bytes = noise(5, 200_000);
+    let taken = fill(&mut stream, &bytes);
+    stream.open_reserve();
+    let more = fill(&mut stream, &bytes[taken..]);
+    assert!(more >= 16 << 10);
+    assert!(read(&mut connect(&stream), taken + more) == bytes[..taken + more]);
+}
+
+#[test]
 fn output_made_between_clients_goes_to_the_next() {
     let mut stream = open(&io("tcp:0"));
     for seed in 0..50 {
