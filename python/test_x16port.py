@@ -110,6 +110,13 @@ class AnswerTest(unittest.TestCase):
         _, lines = talk(Shown(), START, "report 0 0 0 0 0", "event 1 4 0 0 0")
         self.assertEqual(lines, ["done", r"state screen a\nb", "done", "done"])
 
+    def test_a_report_can_fail_the_run(self):
+        class Faulty(Device):
+            def report(self):
+                self.fail("bad")
+
+        self.assertEqual(talk(Faulty(), START, "report 0 0 0 0 0")[1], ["done", "log 1 bad", "fail", "done"])
+
     def test_the_stream_is_asked_and_answers(self):
         class Serial(Device):
             def event(self):

@@ -391,9 +391,11 @@ class _Link:
         self._drive, self._pull, self._waiting = drive, pull, []
 
     def without_answer(self, callback: Callable[[], None]) -> None:
-        """Looking at a device must not change the run."""
+        """Looking at a device must not change the run, though it may find a fault."""
         port, waiting = vars(self.port).copy(), self._waiting.copy()
         callback()
+        if "fail" in self._waiting[len(waiting) :]:
+            self.say("fail")
         vars(self.port).update(port)
         self._waiting = waiting
 

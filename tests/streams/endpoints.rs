@@ -160,3 +160,28 @@ fn one_file_for_both_directions_is_refused_and_kept() {
     outcome.expect_status(2).expect_in_stderr("in= and out= both name");
     assert_eq!(scratch.text("data"), "precious");
 }
+
+#[test]
+fn a_part_has_room_for_its_last_bytes_when_the_reader_is_far_behind() {
+    let source = r#"#include <user_pins.h>
+        X16_DESCRIBE({"name": "part", "stream": true})
+        static const x16_host_t *host;
+        static void fill(const x16_event_t *event, x16_answer_t *answer, void *userdata) {
+            while (host->send(host, 'a')) {}
+        }
+        static void finish(const x16_event_t *event, x16_answer_t *answer, void *userdata) {
+            int taken = 0;
+            while (host->send(host, 'b')) taken++;
+            host->log(host, X16_LOG_INFO, taken >= 16384 ? "there was room" : "it was refused");
+        }
+        int x16_user_port_init(user_port_init_args_t *args, user_port_t *port) {
+            host = x16_init(args)->host;
+            return x16_attach(x16_init(args), port, (x16_device_t){.event = fill, .finish = finish});
+        }"#;
+    let scratch = Scratch::new();
+    scratch.c_library("part.so", source, &[]);
+    scratch
+        .run_bare("", &["-user-peripheral", "./part.so,io=tcp:0"])
+        .expect_in_stderr("there was room")
+        .expect_in_stderr("bytes were not delivered");
+}

@@ -6,6 +6,7 @@ use log::Level;
 use super::probe::{self, Activity, Probe};
 use super::slot::{Running, Slot};
 use super::{Census, Moment, Port};
+use crate::host::stream::Stream;
 use crate::plugin::{Callback, Loaded, Plan};
 
 impl Port {
@@ -103,6 +104,7 @@ impl Port {
         self.catch_up_polled();
         let now = self.moment();
         for slot in &mut self.slots {
+            slot.services.with_stream(Stream::open_reserve);
             slot.call(Callback::Finish, now, &mut self.journal);
             slot.call(Callback::Report, now, &mut self.journal);
             slot.stop(true, now, &mut self.journal);

@@ -1,4 +1,5 @@
 //! The time that a process has left for one answer.
+#![cfg_attr(not(unix), allow(dead_code, reason = "only Unix has a process to wait for"))]
 
 use std::time::{Duration, Instant};
 

@@ -70,21 +70,21 @@ pub fn link(linker: &mut Linker<World>, code: &Module) -> Result<()> {
         clock_time_get(clock, precision, result),
         random_get(buffer, length),
         proc_exit(status),
-        fd_prestat_get(descriptor, result),
-        fd_prestat_dir_name(descriptor, buffer, length),
-        fd_fdstat_get(descriptor, result),
+        fd_prestat_get(fd, result),
+        fd_prestat_dir_name(fd, buffer, length),
+        fd_fdstat_get(fd, result),
     );
     define!(
         linker,
         MODULE,
         FILE_CALL_WORK,
         path_open(folder, lookup, path, length, how, rights, inherited, flags, result),
-        fd_read(descriptor, buffers, count, result),
-        fd_write(descriptor, buffers, count, result),
-        fd_seek(descriptor, offset, whence, result),
-        fd_tell(descriptor, result),
-        fd_filestat_get(descriptor, result),
-        fd_close(descriptor),
+        fd_read(fd, list, count, result),
+        fd_write(fd, list, count, result),
+        fd_seek(fd, offset, whence, result),
+        fd_tell(fd, result),
+        fd_filestat_get(fd, result),
+        fd_close(fd),
     );
     linker.allow_shadowing(true);
     for import in code.imports().filter(|import| import.module() == MODULE) {
@@ -136,45 +136,39 @@ fn proc_exit(_: &mut World, _: &mut Memory, status: i32) -> Result<(), Error> {
     Err(Error::new(format!("it called exit({status}), where a peripheral ends a run with X16_STOP")))
 }
 
-fn fd_prestat_get(_: &mut World, memory: &mut Memory, descriptor: u32, result: u32) -> Reply {
-    match descriptor {
+fn fd_prestat_get(_: &mut World, memory: &mut Memory, fd: u32, result: u32) -> Reply {
+    match fd {
         FOLDER => succeed(memory, result, [0, FOLDER_NAME.len() as u32].map(u32::to_le_bytes).as_flattened()),
         _ => Ok(errno::BADF),
     }
 }
 
-fn fd_prestat_dir_name(
-    _: &mut World,
-    memory: &mut Memory,
-    descriptor: u32,
-    buffer: u32,
-    length: u32,
-) -> Reply {
-    match (descriptor, length) {
+fn fd_prestat_dir_name(_: &mut World, memory: &mut Memory, fd: u32, buffer: u32, length: u32) -> Reply {
+    match (fd, length) {
         (FOLDER, 1..) => succeed(memory, buffer, FOLDER_NAME),
         _ => Ok(errno::BADF),
     }
 }
 
-fn file_type(world: &mut World, descriptor: u32) -> Result<u8, Errno> {
-    match descriptor {
+fn file_type(world: &mut World, fd: u32) -> Result<u8, Errno> {
+    match fd {
         STDIN | STDOUT | STDERR => Ok(CHARACTER_DEVICE),
         FOLDER => Ok(DIRECTORY),
-        _ => world.files.get(descriptor).map(|_| REGULAR_FILE),
+        _ => world.files.get(fd).map(|_| REGULAR_FILE),
     }
 }
 
-fn fd_fdstat_get(world: &mut World, memory: &mut Memory, descriptor: u32, result: u32) -> Reply {
-    let kind = or_reply!(file_type(world, descriptor));
+fn fd_fdstat_get(world: &mut World, memory: &mut Memory, fd: u32, result: u32) -> Reply {
+    let kind = or_reply!(file_type(world, fd));
     // A character device that cannot seek is a terminal to C, which then flushes it at each newline.
     let rights = if kind == CHARACTER_DEVICE { RIGHT_TO_READ | RIGHT_TO_WRITE } else { u64::MAX };
     succeed(memory, result, [kind.into(), rights, rights].map(u64::to_le_bytes).as_flattened())
 }
 
 /// Tells the type and the length. Times and inode numbers would differ from run to run.
-fn fd_filestat_get(world: &mut World, memory: &mut Memory, descriptor: u32, result: u32) -> Reply {
-    let kind = or_reply!(file_type(world, descriptor));
-    let length = world.files.get(descriptor).and_then(|file| file.length()).unwrap_or(0);
+fn fd_filestat_get(world: &mut World, memory: &mut Memory, fd: u32, result: u32) -> Reply {
+    let kind = or_reply!(file_type(world, fd));
+    let length = world.files.get(fd).and_then(|file| file.length()).unwrap_or(0);
     succeed(memory, result, [0, 0, kind.into(), 1, length, 0, 0, 0].map(u64::to_le_bytes).as_flattened())
 }
 
@@ -218,19 +212,19 @@ fn path_open(
     if request.create && world.files.lacks(&path) {
         world.allowance.spend(files::NEW_FILE_BYTES)?;
     }
-    let descriptor = or_reply!(world.files.open(&path, request, &world.services));
-    succeed(memory, result, &descriptor.to_le_bytes())
+    let fd = or_reply!(world.files.open(&path, request, &world.services));
+    succeed(memory, result, &fd.to_le_bytes())
 }
 
 /// Reads or writes a list of buffers with `transfer`, until one is not done in full.
 fn each_buffer(
     memory: &mut Memory,
-    (buffers, count, result): (u32, u32, u32),
+    (list, count, result): (u32, u32, u32),
     mut transfer: impl FnMut(&mut [u8]) -> Result<Result<usize, Errno>, Error>,
 ) -> Reply {
     let (mut total, size) = (0, memory.size());
     for index in 0..count.min(MAX_BUFFERS) {
-        let [address, length] = memory.words(buffers.saturating_add(index * 8))?;
+        let [address, length] = memory.words(list.saturating_add(index * 8))?;
         memory.touched += FILE_CALL_WORK;
         let done = or_reply!(transfer(memory.at(address, length as usize)?)?);
         total += done;
@@ -242,64 +236,43 @@ fn each_buffer(
     succeed(memory, result, &(total as u32).to_le_bytes())
 }
 
-fn fd_read(
-    world: &mut World,
-    memory: &mut Memory,
-    descriptor: u32,
-    buffers: u32,
-    count: u32,
-    result: u32,
-) -> Reply {
-    if descriptor == STDIN {
+fn fd_read(world: &mut World, memory: &mut Memory, fd: u32, list: u32, count: u32, result: u32) -> Reply {
+    if fd == STDIN {
         return succeed(memory, result, &[0; 4]);
     }
-    let file = or_reply!(world.files.get(descriptor));
-    each_buffer(memory, (buffers, count, result), |buffer| Ok(file.read(buffer)))
+    let file = or_reply!(world.files.get(fd));
+    each_buffer(memory, (list, count, result), |buffer| Ok(file.read(buffer)))
 }
 
-fn fd_write(
-    world: &mut World,
-    memory: &mut Memory,
-    descriptor: u32,
-    buffers: u32,
-    count: u32,
-    result: u32,
-) -> Reply {
-    if let STDOUT | STDERR = descriptor {
-        return each_buffer(memory, (buffers, count, result), |text| {
+fn fd_write(world: &mut World, memory: &mut Memory, fd: u32, list: u32, count: u32, result: u32) -> Reply {
+    if let STDOUT | STDERR = fd {
+        return each_buffer(memory, (list, count, result), |text| {
             world.printer.print(text);
             Ok(Ok(text.len()))
         });
     }
-    let file = or_reply!(world.files.get(descriptor));
-    each_buffer(memory, (buffers, count, result), |bytes| {
+    let file = or_reply!(world.files.get(fd));
+    each_buffer(memory, (list, count, result), |bytes| {
         world.allowance.spend(file.gap().saturating_add(bytes.len() as u64))?;
         Ok(file.write(bytes))
     })
 }
 
-fn fd_seek(
-    world: &mut World,
-    memory: &mut Memory,
-    descriptor: u32,
-    offset: i64,
-    whence: u32,
-    result: u32,
-) -> Reply {
+fn fd_seek(world: &mut World, memory: &mut Memory, fd: u32, offset: i64, whence: u32, result: u32) -> Reply {
     let target = match (whence, offset) {
         (FROM_START, 0..) => SeekFrom::Start(offset as u64),
         (FROM_CURRENT, _) => SeekFrom::Current(offset),
         (FROM_END, _) => SeekFrom::End(offset),
         _ => return Ok(errno::INVAL),
     };
-    let position = or_reply!(world.files.get(descriptor).and_then(|file| file.seek(target)));
+    let position = or_reply!(world.files.get(fd).and_then(|file| file.seek(target)));
     succeed(memory, result, &position.to_le_bytes())
 }
 
-fn fd_tell(world: &mut World, memory: &mut Memory, descriptor: u32, result: u32) -> Reply {
-    fd_seek(world, memory, descriptor, 0, FROM_CURRENT, result)
+fn fd_tell(world: &mut World, memory: &mut Memory, fd: u32, result: u32) -> Reply {
+    fd_seek(world, memory, fd, 0, FROM_CURRENT, result)
 }
 
-fn fd_close(world: &mut World, _: &mut Memory, descriptor: u32) -> Reply {
-    Ok(world.files.close(descriptor).err().unwrap_or(errno::SUCCESS))
+fn fd_close(world: &mut World, _: &mut Memory, fd: u32) -> Reply {
+    Ok(world.files.close(fd).err().unwrap_or(errno::SUCCESS))
 }
