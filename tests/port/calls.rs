@@ -76,3 +76,17 @@ fn one_library_twice_has_two_sets_of_globals() {
         ["init 1", "init 1", "write 2000 0", "write 2000 0", "cleanup 1", "cleanup 1"]
     );
 }
+
+#[test]
+fn the_shift_register_takes_the_bit_that_answers_its_clock() {
+    // The data follows the clock, so it is low whenever the clock rises.
+    let scratch = with_logger(&["-DPINS=(CB1_PIN | CB2_PIN)", "-DLEVELS=(written & CB1_PIN ? CB2_PIN : 0)"]);
+    scratch.run_bare("poke ACR, $08\n lda SR\n pause 5\n show SR", &LOGGER).expect_stdout("00 ");
+}
+
+#[test]
+fn a_low_level_from_step_alone_beats_anothers_read() {
+    let scratch = with_logger(&["-DLEVELS=PINS"]);
+    scratch.c_library("low.so", include_str!("logger.c"), &["-DPINS=PA0_PIN", "-DWITHOUT=read"]);
+    scratch.run_bare("show ORA_", &[LOGGER, ["-user-peripheral", "low.so"]].concat()).expect_stdout("FE ");
+}

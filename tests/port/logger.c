@@ -1,5 +1,6 @@
 /* A version 1 peripheral that logs its calls, with its own clock in nanoseconds. It keeps its state in globals,
- * as such libraries do. Define PINS, and LEVELS as an expression in `now`. */
+ * as such libraries do. Define PINS, and LEVELS as an expression in `now` and `written`.
+ * WITHOUT names a callback to leave out. */
 #include <stdio.h>
 
 #include "user_pins.h"
@@ -15,6 +16,7 @@
 #endif
 
 static double now;
+static user_pin_t written;
 static unsigned long steps;
 
 static user_pin_t on_read(void *userdata) {
@@ -22,7 +24,10 @@ static user_pin_t on_read(void *userdata) {
     return LEVELS;
 }
 
-static void on_write(user_pin_t pins, void *userdata) { fprintf(stderr, "@write %.0f %x\n", now, (unsigned)pins); }
+static void on_write(user_pin_t pins, void *userdata) {
+    fprintf(stderr, "@write %.0f %x\n", now, (unsigned)pins);
+    written = pins;
+}
 
 static user_pin_t on_step(double nanos, void *userdata) {
     now += nanos;
@@ -43,5 +48,8 @@ int x16_user_port_init(user_port_init_args_t *args, user_port_t *port) {
     return -1;
 #endif
     *port = (user_port_t){VERSION, PINS, NULL, on_read, on_write, on_step, on_cleanup};
+#ifdef WITHOUT
+    port->WITHOUT = NULL;
+#endif
     return 0;
 }

@@ -28,6 +28,20 @@ fn the_via_sees_an_edge_between_cycles_in_the_next_one() {
 }
 
 #[test]
+fn the_shift_register_takes_a_bit_that_came_between_cycles() {
+    // The data follows the clock, which is low for 125 ns before each rise.
+    for delay in [0, 20, 124] {
+        let gate = format!("a=CB1,y=CB2,delay={delay}");
+        run_gates("poke ACR, $08\n lda SR\n pause 5\n show SR", &[&gate], &[]).expect_stdout("00 ");
+    }
+}
+
+#[test]
+fn a_report_can_fail_the_verdict() {
+    with_gate(&["-DFAIL_IN_REPORT"]).run_bare("", &["-user-peripheral", "gate.so"]).expect_status(1);
+}
+
+#[test]
 fn a_peripheral_can_end_the_run() {
     run_gates("poke DDRA, 1\n show ORA_", &["on-low=stop"], &[]).expect_status(17).expect_stdout("");
 }

@@ -55,6 +55,12 @@ static void on_event(const x16_event_t *event, x16_answer_t *answer, void *userd
     else x16_drive(answer, Y, high);
 }
 
+static void on_report(const x16_event_t *event, x16_answer_t *answer, void *userdata) {
+#ifdef FAIL_IN_REPORT
+    answer->flags |= X16_FAILED;
+#endif
+}
+
 static void on_finish(const x16_event_t *event, x16_answer_t *answer, void *userdata) { fputs("@finish " BUILD "\n", stderr); }
 
 static void on_cleanup(bool is_poweroff, void *userdata) {
@@ -64,7 +70,7 @@ static void on_cleanup(bool is_poweroff, void *userdata) {
 
 int x16_user_port_init(user_port_init_args_t *args, user_port_t *port) {
     const x16_init_t *init = x16_init(args);
-    x16_device_t device = {.v1.cleanup = on_cleanup, .event = on_event, .finish = on_finish};
+    x16_device_t device = {.v1.cleanup = on_cleanup, .event = on_event, .report = on_report, .finish = on_finish};
     struct gate *gate;
 #ifdef REFUSE
     args->set_error("this build is broken");

@@ -20,6 +20,16 @@ fn the_waveform_has_each_edge_at_its_nanosecond() {
 }
 
 #[test]
+fn a_wake_just_before_a_time_out_does_not_bring_irq_forward() {
+    // PA0 falls in cycle 28, and timer 1 runs out in cycle 44, which is 2,000 ns later.
+    let body = "poke IER, $C0\n poke T1CL, 10\n poke DDRA, 1\n stz T1CH\n pause 10";
+    let scratch = with_gate(&[]);
+    scratch.run_bare(body, &["-user-peripheral", "gate.so,delay=1990", "-vcd", "port.vcd"]).expect_status(0);
+    let vcd = scratch.text("port.vcd");
+    assert!(vcd.contains("#5490\n0b\n#5500\n0r\n"), "{vcd}");
+}
+
+#[test]
 fn sigrok_and_gtkwave_read_the_demos_waveform() {
     let scratch = Scratch::new();
     let demo = ["-user-peripheral", "uart,eof=ctrl-d", "-prg", &example("echo"), "-run", "-vcd", "port.vcd"];

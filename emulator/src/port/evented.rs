@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use user_port_api::NEVER;
-use user_port_api::abi::{Answer, Event, cause};
+use user_port_api::abi::{Answer, Event, cause, flag};
 
 use super::journal::Moment;
 use super::net::{Drive, Net};
@@ -23,23 +23,28 @@ pub struct Evented {
     all_pins: u32,
     may_drive_low: u32,
     may_drive_high: u32,
-    /// The lines that were low at its last event, and those that others drove.
-    heard: (u32, u32),
+    heard: Heard,
     /// The answer's masks as they were when `drive` was worked out.
     answered: (u32, u32, u32),
     drive: Drive,
 }
 
+/// Its lines at its last event.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Heard {
+    low: u32,
+    driven_by_others: u32,
+}
+
 impl Evented {
     pub fn new(device: Box<dyn Device>, loaded: &Loaded) -> Self {
+        let pins = &loaded.module.description().pins;
         let pins_that = |are: fn(Direction) -> bool| {
-            loaded
-                .module
-                .description()
-                .pins
-                .iter()
-                .rev()
-                .fold(0, |mask, pin| mask << 1 | u32::from(are(pin.direction)))
+            pins.iter()
+                .enumerate()
+                .filter(|(_, pin)| are(pin.direction))
+                .map(|(bit, _)| 1 << bit)
+                .sum::<u32>()
         };
         let wiring = Wiring::new(&loaded.settings.wiring);
         Self {
@@ -55,7 +60,7 @@ impl Evented {
             may_drive_high: pins_that(|direction| {
                 matches!(direction, Direction::Output | Direction::Tristate)
             }),
-            heard: (0, 0),
+            heard: Heard::default(),
             answered: (0, 0, 0),
             drive: Drive::default(),
         }
@@ -80,16 +85,19 @@ impl Evented {
             causes |= cause::WAKE;
         }
         self.event.changed = 0;
-        let heard = (!net.levels() & self.lines, net.driven_besides(self.drive) & self.lines);
+        let heard = Heard {
+            low: !net.levels() & self.lines,
+            driven_by_others: net.driven_besides(self.drive) & self.lines,
+        };
         let is_start = causes & cause::START != 0;
         if heard != self.heard || is_start {
-            let levels = self.all_pins & !self.wiring.to_pins(heard.0);
+            let levels = self.all_pins & !self.wiring.to_pins(heard.low);
             if !is_start {
                 causes |= cause::LINES;
                 self.event.changed = levels ^ self.event.levels;
             }
-            if heard.1 != self.heard.1 {
-                self.event.driven = self.wiring.to_pins(heard.1);
+            if heard.driven_by_others != self.heard.driven_by_others {
+                self.event.driven = self.wiring.to_pins(heard.driven_by_others);
             }
             (self.event.levels, self.heard) = (levels, heard);
         }
@@ -105,11 +113,11 @@ impl Evented {
             (self.event.causes, self.event.changed) = (0, 0);
         }
         if callback == Callback::Report {
-            // Looking must not change the run.
-            return self
-                .device
-                .call(callback, now.cycle, &self.event, &mut self.answer.clone())
-                .map(|()| false);
+            // Looking must not change the run, but a failure in it must not be lost.
+            let mut scratch = self.answer;
+            self.device.call(callback, now.cycle, &self.event, &mut scratch)?;
+            self.answer.flags |= scratch.flags & flag::FAILED;
+            return Ok(false);
         }
         self.device.call(callback, now.cycle, &self.event, &mut self.answer)?;
         Ok(self.take_up_answer() | (self.answer.wake <= now.nanos))

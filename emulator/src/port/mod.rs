@@ -26,7 +26,8 @@ pub use inspect::{Driver, PeripheralView};
 pub use journal::{Moment, Request};
 pub use vcd::VcdWriter;
 
-use crate::chips::via::{self, Via, register};
+use crate::chips::via::register::{DDRA, DDRB, ORA, ORA_NO_HANDSHAKE, ORB};
+use crate::chips::via::{self, Via};
 use crate::labels::Labels;
 use contention::Contention;
 use journal::Journal;
@@ -91,6 +92,7 @@ pub struct Port {
 struct Census {
     /// The lines that version 2 peripherals hear.
     listened: u32,
+    /// How many version 1 peripherals run, and how many of those have a `step`.
     polled: usize,
     stepped: usize,
 }
@@ -168,7 +170,7 @@ impl Port {
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {
         self.via.write(register, value);
-        let is_port_write = register <= register::DDRA || register == register::ORA_NO_HANDSHAKE;
+        let is_port_write = matches!(register, ORB | ORA | DDRB | DDRA | ORA_NO_HANDSHAKE);
         self.follow_access(Activity::Write { register, value }, is_port_write);
     }
 
@@ -210,7 +212,8 @@ impl Port {
 
     /// Plays out what happens after the last cycle, up to and including this one's edge.
     fn enter_cycle(&mut self, polled_changed: bool) {
-        self.via.sync(self.cycle);
+        // What peripherals did since the last edge comes first, so that the shift register samples it at this one.
+        self.via.sync(self.cycle - 1);
         let edge = self.moment();
         while self.first_wake < edge.nanos {
             let between = Moment { nanos: self.first_wake, ..edge };
@@ -219,7 +222,9 @@ impl Port {
         }
         if polled_changed {
             self.gather_polled();
+            self.settle_peripherals(edge, false);
         }
+        self.via.sync(self.cycle);
         self.follow_via(false);
         self.settle(self.first_wake == edge.nanos);
     }

@@ -127,7 +127,10 @@ impl Port {
         let (mut changed, mut answered, mut low) = (false, 0, 0);
         for polled in all_polled(&mut self.slots).filter(|polled| polled.device.connected() & port != 0) {
             changed |= polled.catch_up(self.cycle);
-            let Some(levels) = polled.device.read(self.cycle) else { continue };
+            let Some(levels) = polled.device.read(self.cycle) else {
+                low |= polled.drive().low;
+                continue;
+            };
             answered |= polled.device.connected();
             low |= polled.device.connected() & !levels;
             // With no `step`, this is the only word that it has on the wire.

@@ -30,9 +30,10 @@ impl<P: Peripheral> Instance<P> {
 
     #[inline]
     pub fn call(&mut self, event: &Event, answer: &mut Answer, method: impl FnOnce(&mut P, &mut Port)) {
-        let Some(peripheral) = &mut self.peripheral else { return };
+        // The host keeps little of the answer to a report, so a panic in one shows in full only now.
+        let Some(peripheral) = &mut self.peripheral else { return unplug(answer) };
         if let Err(message) = fenced(|| method(peripheral, &mut Port { event, answer, host: &*self.host })) {
-            *answer = Answer { size: answer.size, flags: flag::FAILED, ..Answer::default() };
+            unplug(answer);
             self.host.log(level::ERROR, &format!("{message}; it is unplugged"));
             self.drop_peripheral();
         }
@@ -54,6 +55,11 @@ impl<P> Drop for Instance<P> {
     }
 }
 
+#[cold]
+fn unplug(answer: &mut Answer) {
+    *answer = Answer { size: answer.size, flags: flag::FAILED, ..Answer::default() };
+}
+
 #[inline]
 fn fenced<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| panic_message(&*payload))
@@ -63,4 +69,22 @@ fn panic_message(payload: &(dyn Any + Send)) -> String {
     let text =
         payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
     format!("panicked: {}", text.unwrap_or("no message"))
+}
+
+#[test]
+fn after_a_panic_every_answer_lets_go_and_fails() {
+    struct Idle;
+    impl Peripheral for Idle {
+        const DESCRIPTION: crate::Description = crate::Description::new("idle", "");
+        fn start(_: &Setup) -> Result<Self, crate::Error> {
+            Ok(Self)
+        }
+        fn event(&mut self, _: &mut Port) {}
+    }
+    let host = Arc::new(super::standard_streams::StandardStreams { name: "idle" });
+    let mut instance = Instance::<Idle>::start(host, Vec::new(), 0, 0).unwrap();
+    let mut answer = Answer { drive: 1, ..Answer::default() };
+    instance.call(&Event::default(), &mut answer.clone(), |_, _| panic!("in a report"));
+    instance.call(&Event::default(), &mut answer, Idle::event);
+    assert_eq!((answer.drive, answer.flags), (0, flag::FAILED));
 }

@@ -33,6 +33,8 @@ pub unsafe fn start<P: Peripheral>(init: &Init, port: *mut Device) -> Result<(),
     Ok(())
 }
 
+/// # Safety
+/// `at` is a list of strings that ends with an empty one.
 unsafe fn read_options(mut at: *const c_char) -> Vec<(String, String)> {
     let mut options = Vec::new();
     loop {
