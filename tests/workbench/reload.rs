@@ -1,7 +1,7 @@
 //! `-watch`.
 
 use crate::support::{Running, Scratch};
-use crate::{GATE, calls};
+use crate::{GATE, calls, with_gate};
 
 /// Prints PA1 whenever it changes, and ends once it has been high again.
 const WATCHER: &str =
@@ -51,7 +51,7 @@ fn a_half_written_or_broken_build_leaves_the_old_one_running() {
         "int x16_user_port_init(void); int other(void) { return x16_user_port_init(); }",
         &[],
     );
-    running.await_stderr("undefined symbol");
+    running.await_stderr("x16_user_port_init");
     scratch.c_library("gate.so", GATE, &["-DREFUSE"]);
     running.await_stderr("this build is broken");
     running.signal("INT");
@@ -69,6 +69,50 @@ fn a_half_written_or_broken_build_leaves_the_old_one_running() {
             .count(),
         0
     );
+}
+
+#[test]
+fn a_rebuilt_library_may_not_put_a_second_output_on_a_line() {
+    let scratch = with_gate(&[]);
+    scratch.c_library("other.so", GATE, &["-DY_IS=\"output\""]);
+    scratch.bare_rom("rom.bin", WATCHER);
+    let gates = ["-user-peripheral", "gate.so", "-user-peripheral", "other.so,id=other"];
+    let running = scratch.start(&[&gates[..], &["-rom", "rom.bin", "-watch"]].concat());
+    running.await_stdout("FF ");
+    scratch.c_library("gate.so", GATE, &["-DY_IS=\"output\""]);
+    let log = running.await_stderr("reloaded");
+    assert!(log.contains("gate: not reloaded") && log.contains("two outputs on PA1"), "{log}");
+}
+
+/// The gate, with a byte stream that it leaves alone.
+fn with_stream(source: &str) -> String {
+    source.replace("\nDESCRIBE({", "\n#undef true\nDESCRIBE({\"stream\": true,")
+}
+
+#[test]
+fn a_library_that_loads_only_later_may_not_write_over_an_input() {
+    let scratch = Scratch::new();
+    scratch.bare_rom("rom.bin", WATCHER);
+    let rom = scratch.read("rom.bin");
+    let running = scratch.start(&["-rom", "rom.bin", "-user-peripheral", "gate.so,out=rom.bin", "-watch"]);
+    running.await_stdout("FF ");
+    scratch.c_library("gate.so", &with_stream(GATE), &[]);
+    let log = running.await_stderr("reloaded");
+    assert!(log.contains("would write over") && scratch.read("rom.bin") == rom, "{log}");
+}
+
+#[test]
+fn a_new_instance_is_told_of_input_that_waits() {
+    let scratch = Scratch::new();
+    scratch.c_library("gate.so", &with_stream(GATE), &[]);
+    scratch.bare_rom("rom.bin", WATCHER);
+    let running =
+        scratch.start(&["-rom", "rom.bin", "-user-peripheral", "gate.so,in=rom.bin,say=hi", "-watch"]);
+    running.await_stdout("FF ");
+    scratch.c_library("gate.so", &with_stream(GATE), &[]);
+    let log = running.await_stderr("reloaded");
+    // START and STREAM.
+    assert!(log.contains("causes 9"), "{log}");
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub use catalog::{Catalog, Source};
 pub use description::Description;
 pub use loader::Loader;
 pub use native::PolledDevice;
-pub use plan::{Loaded, Plan, PlanError, plan_all};
+pub use plan::{Loaded, Plan, PlanError, check_outputs, plan_all};
 pub use services::{Message, Services};
 pub use settings::Settings;
 pub use spec::{Spec, same_key};

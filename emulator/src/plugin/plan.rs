@@ -75,7 +75,8 @@ pub fn plan_all(specs: &[Spec], loader: &Loader) -> Result<Vec<Plan>, PlanError>
             Err(cause) => Err(cause),
         };
         plans.push(Plan { id, spec: spec.clone(), source, loaded });
-        check_outputs(&plans).map_err(|(pin, message)| error(Some(pin), message))?;
+        let parts = plans.iter().filter_map(|plan| Some((&*plan.id, plan.loaded.as_ref().ok()?)));
+        check_outputs(parts).map_err(|(pin, message)| error(Some(pin), message))?;
     }
     Ok(plans)
 }
@@ -94,12 +95,12 @@ fn unique_id(spec: &Spec, name: &str, earlier: &[Plan]) -> Result<String, String
 }
 
 /// Refuses two push-pull outputs on one line, with the later pin's name and a message.
-fn check_outputs(plans: &[Plan]) -> Result<(), (String, String)> {
-    let pins = plans.iter().flat_map(|plan| {
-        let loaded = plan.loaded.iter();
-        let pins =
-            loaded.flat_map(|loaded| loaded.module.description().pins.iter().zip(&loaded.settings.wiring));
-        pins.filter_map(|(pin, line)| Some((&plan.id, pin, (*line)?)))
+pub fn check_outputs<'a>(
+    parts: impl Iterator<Item = (&'a str, &'a Loaded)> + Clone,
+) -> Result<(), (String, String)> {
+    let pins = parts.flat_map(|(id, loaded)| {
+        let pins = loaded.module.description().pins.iter().zip(&loaded.settings.wiring);
+        pins.filter_map(move |(pin, line)| Some((id, pin, (*line)?)))
     });
     let used = pins.clone().fold(0, |mask, (_, _, line)| mask | line.mask());
     let mut owners = [None; Line::COUNT];

@@ -25,7 +25,11 @@ impl Port {
 
     /// Lets the streams' input through. It waits for this so that none is typed at a ROM that is still booting.
     pub fn open_inputs(&mut self) {
-        self.slots.iter_mut().filter(|slot| slot.services.open_input()).for_each(Slot::announce_stream);
+        for slot in &mut self.slots {
+            if slot.services.open_input() {
+                slot.announce_stream();
+            }
+        }
         self.settle(true);
     }
 
@@ -76,6 +80,8 @@ impl Port {
             slot.plan.loaded = old;
             slot.start(self.clock, now, &mut self.journal);
         }
+        // The old instance may have left input behind, and took the news of it along.
+        slot.announce_stream();
         self.rewire();
         // A version 1 newcomer learns the VIA's pins only from a write.
         self.write_polled(false);

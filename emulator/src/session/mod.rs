@@ -87,7 +87,8 @@ impl Session {
 
     /// The same with these peripherals in place of `config`'s.
     pub fn with_plans(config: Config, plans: Vec<Plan>) -> Result<Self> {
-        overwrite::check(&config, &plans)?;
+        let peripherals: Vec<_> = plans.iter().map(|plan| (plan, plan.loaded.as_ref().ok())).collect();
+        overwrite::check(&config, &peripherals)?;
         let rom = Rom::load(&config.rom)?;
         let launcher = Launcher::new(&config, rom.kind)?;
         let mut machine = Machine::new(machine_config(&config, rom, !plans.is_empty())?);

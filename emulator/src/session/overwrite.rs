@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::config::{Config, RomChoice};
-use crate::plugin::Plan;
 use crate::plugin::description::Kind;
+use crate::plugin::{Loaded, Plan};
 
 /// A file that the run uses, with the flag or option that named it.
 struct Use {
@@ -15,9 +15,10 @@ struct Use {
     is_replaced: bool,
 }
 
-/// Refuses a run in which a file that is written afresh has another use too.
-pub fn check(config: &Config, plans: &[Plan]) -> Result<()> {
-    let uses = uses(config, plans);
+/// Refuses a run in which a file that is written afresh has another use too. Each plan comes with the code that it
+/// is to run.
+pub fn check(config: &Config, peripherals: &[(&Plan, Option<&Loaded>)]) -> Result<()> {
+    let uses = uses(config, peripherals);
     for (index, output) in uses.iter().enumerate().filter(|(_, output)| output.is_replaced) {
         let mut others = uses.iter().enumerate().filter(|(other, _)| *other != index);
         if let Some((_, other)) = others.find(|(_, other)| other.path == output.path) {
@@ -28,14 +29,12 @@ pub fn check(config: &Config, plans: &[Plan]) -> Result<()> {
     Ok(())
 }
 
-fn uses(config: &Config, plans: &[Plan]) -> Vec<Use> {
+fn uses(config: &Config, peripherals: &[(&Plan, Option<&Loaded>)]) -> Vec<Use> {
     let mut uses = Vec::new();
     let mut add = |named_by: &str, path: Option<&Path>, is_replaced| {
-        uses.extend(path.and_then(real_file).map(|path| Use {
-            named_by: named_by.to_owned(),
-            path,
-            is_replaced,
-        }));
+        if let Some(path) = path.and_then(real_file) {
+            uses.push(Use { named_by: named_by.to_owned(), path, is_replaced });
+        }
     };
     add("-vcd", config.vcd.as_deref(), true);
     add("-screenshot", config.screenshot.as_deref(), true);
@@ -45,9 +44,9 @@ fn uses(config: &Config, plans: &[Plan]) -> Vec<Use> {
     add("-labels", config.labels.as_deref(), false);
     add("-nvram", config.nvram.as_deref(), false);
     add("-sdcard", config.sdcard.as_deref(), false);
-    for plan in plans {
+    for &(plan, loaded) in peripherals {
         add("-user-peripheral", plan.source.path(), false);
-        let Ok(loaded) = &plan.loaded else { continue };
+        let Some(loaded) = loaded else { continue };
         for option in loaded.module.description().options.iter().filter(|option| option.kind == Kind::Path) {
             let path = loaded.settings.value(&option.name).map(Path::new);
             add(&format!("{}'s {}=", plan.id, option.name), path, option.is_hosts && option.name == "out");

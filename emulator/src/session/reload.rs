@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::Session;
+use super::{Session, overwrite};
 use crate::labels::Labels;
-use crate::plugin::{Loaded, Settings};
+use crate::plugin::{Loaded, Settings, check_outputs};
 
 impl Session {
     pub(super) fn reload(&mut self, path: &Path) {
@@ -29,7 +29,19 @@ impl Session {
         let module = self.loader.load(&view.plan.source, &view.plan.spec, true)?;
         let settings =
             Settings::check(module.description(), &view.plan.spec).map_err(|bad| anyhow!(bad.message))?;
-        self.machine.with_io(|io| io.port.replace(index, Loaded { module, settings }))
+        let loaded = Loaded { module, settings };
+        self.check_among_the_others(index, &loaded)?;
+        self.machine.with_io(|io| io.port.replace(index, loaded))
+    }
+
+    /// Makes the checks of the start again, with `loaded` as the `index`th peripheral.
+    fn check_among_the_others(&self, index: usize, loaded: &Loaded) -> Result<()> {
+        let plans = self.machine.io.port.peripherals().map(|view| view.plan);
+        let mut peripherals: Vec<_> = plans.map(|plan| (plan, plan.loaded.as_ref().ok())).collect();
+        peripherals[index].1 = Some(loaded);
+        let parts = peripherals.iter().filter_map(|&(plan, loaded)| Some((&*plan.id, loaded?)));
+        check_outputs(parts).map_err(|(_, message)| anyhow!(message))?;
+        overwrite::check(&self.config, &peripherals)
     }
 
     fn reload_program(&mut self) -> Result<()> {
