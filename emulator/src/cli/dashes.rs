@@ -55,7 +55,7 @@ fn names(command: &Command) -> impl Iterator<Item = &str> {
 }
 
 /// Rewrites text that clap made.
-pub fn with_one_dash(text: &str) -> String {
+fn with_one_dash(text: &str) -> String {
     text.replace("      --", "  -").replace(" --", " -").replace("'--", "'-")
 }
 

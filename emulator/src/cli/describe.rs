@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 
+use super::table::table;
 use crate::plugin::description::{Opt, parse_line};
 use crate::plugin::{Description, Loader, Source, Spec};
 
@@ -48,17 +49,4 @@ fn values(option: &Opt) -> String {
         None if option.required => format!("{}; required", option.kind),
         None => option.kind.to_string(),
     }
-}
-
-/// Lines up the columns.
-pub fn table<const COLUMNS: usize>(indent: &str, rows: impl Iterator<Item = [String; COLUMNS]>) -> String {
-    let rows: Vec<_> = rows.collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: [usize; COLUMNS] = std::array::from_fn(width);
-    let line = |row: &[String; COLUMNS]| {
-        let cells: Vec<_> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:0$}", width.min(200))).collect();
-        format!("{indent}{}\n", cells.join("  ").trim_end())
-    };
-    rows.iter().map(line).collect()
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::describe::table;
+use super::table::table;
 use crate::session::{Config, RomChoice};
 use crate::suggest;
 

@@ -8,6 +8,7 @@ mod flags;
 mod logging;
 mod manual;
 mod scaffold;
+mod table;
 mod x16emu_flags;
 
 use std::ffi::OsString;

@@ -152,7 +152,9 @@ impl Io {
             };
             (io.console.as_mut().map(|console| work(console, &mut host)), host.stop)
         });
-        stop.into_iter().for_each(|stop| self.stop(stop));
+        if let Some(stop) = stop {
+            self.stop(stop);
+        }
         result
     }
 
@@ -280,7 +282,9 @@ impl Io {
         self.vera.reset(cycle);
         self.sd_card.select(false);
         self.ym2151.reset();
-        self.console.iter_mut().for_each(Console::reset);
+        if let Some(console) = &mut self.console {
+            console.reset();
+        }
         self.note_all(cycle);
     }
 

@@ -16,6 +16,7 @@ pub const MAX_ROM_BYTES: usize = 512 << 10;
 pub(super) const RAM_BANK_REGISTER: u16 = 0;
 pub(super) const ROM_BANK_REGISTER: u16 = 1;
 const MAX_RAM_BANKS: usize = 256;
+const ROM_BANKS: usize = MAX_ROM_BYTES / ROM_BANK_BYTES;
 
 // Everything lies in one array, with fixed RAM at its own addresses. A window is an offset that is added to the
 // address. The array is large enough for any masked offset, so no access needs a bounds check, and the system
@@ -39,7 +40,6 @@ pub struct Memory {
 /// The state of the bank registers.
 pub(super) struct Banks {
     ram_banks: usize,
-    rom_banks: usize,
     /// Whether every ROM bank shows bank 0.
     rom_is_mirrored: bool,
     rom_bank: u8,
@@ -81,7 +81,7 @@ impl Banks {
 
     fn rom_bank_start(&self, bank: u8) -> Option<usize> {
         let bank = if self.rom_is_mirrored { 0 } else { usize::from(bank) };
-        (bank < self.rom_banks).then(|| ROM + bank * ROM_BANK_BYTES)
+        (bank < ROM_BANKS).then(|| ROM + bank * ROM_BANK_BYTES)
     }
 }
 
@@ -103,7 +103,6 @@ impl Memory {
         }
         let banks = Banks {
             ram_banks,
-            rom_banks: MAX_ROM_BYTES / ROM_BANK_BYTES,
             rom_is_mirrored,
             rom_bank: 0,
             read_offsets: [0; 8],

@@ -9,7 +9,13 @@ use super::{Moment, Port};
 pub struct Contention {
     reported: u32,
     /// One party may take a line in the very instant that another lets go, so a clash counts once time has passed.
-    suspects: Vec<(Line, Moment, String)>,
+    suspects: Vec<Clash>,
+}
+
+struct Clash {
+    line: Line,
+    since: Moment,
+    parties: String,
 }
 
 impl Contention {
@@ -29,7 +35,7 @@ impl Port {
     pub(super) fn review_contention(&mut self, now: Moment) {
         let clashes = self.net.clashes();
         let mut suspected = 0;
-        for (line, since, parties) in std::mem::take(&mut self.contention.suspects) {
+        for Clash { line, since, parties } in std::mem::take(&mut self.contention.suspects) {
             if since.nanos < now.nanos {
                 self.contention.reported |= line.mask();
                 self.journal.log(
@@ -39,13 +45,13 @@ impl Port {
                 );
             } else if clashes & line.mask() != 0 {
                 suspected |= line.mask();
-                self.contention.suspects.push((line, since, parties));
+                self.contention.suspects.push(Clash { line, since, parties });
             }
         }
         for line in Line::among(clashes & !self.contention.reported & !suspected) {
             let drivers = self.drivers(line).into_iter().filter(|driver| !driver.yields);
             let parties: Vec<_> = drivers.map(|driver| driver.to_string()).collect();
-            self.contention.suspects.push((line, now, parties.join(", ")));
+            self.contention.suspects.push(Clash { line, since: now, parties: parties.join(", ") });
         }
         if !self.contention.suspects.is_empty() {
             self.due = self.due.min(now.cycle + 1);

@@ -72,11 +72,9 @@ impl Port {
         let mut drivers = Vec::new();
         let mut add = |party: &str, drive: Drive, mask: u32, yields| {
             for (levels, is_high) in [(drive.high, true), (drive.low, false)] {
-                drivers.extend((levels & mask != 0).then(|| Driver {
-                    party: party.to_owned(),
-                    is_high,
-                    yields,
-                }));
+                if levels & mask != 0 {
+                    drivers.push(Driver { party: party.to_owned(), is_high, yields });
+                }
             }
         };
         let via = self.via_outputs;

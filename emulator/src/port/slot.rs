@@ -21,7 +21,8 @@ pub struct Slot {
     pub running: Running,
     pub plan: Plan,
     pub services: Arc<Services>,
-    pub has_stream: bool,
+    /// Saves taking the stream's lock to find out.
+    has_stream: bool,
     pub last_complaint: Option<String>,
 }
 
@@ -132,8 +133,11 @@ impl Slot {
         if self.services.has_messages() {
             self.pass_on_messages(now, journal);
         }
-        let look = || self.services.with_stream(|stream| (stream.take_news(), stream.take_error()));
-        let Some((has_news, error)) = self.has_stream.then(look).flatten() else { return false };
+        if !self.has_stream {
+            return false;
+        }
+        let (has_news, error) =
+            self.services.with_stream(|stream| (stream.take_news(), stream.take_error())).unwrap_or_default();
         if let Some(error) = error {
             self.log(Level::Error, now, journal, error);
             journal.abort();

@@ -5,20 +5,26 @@ use user_port_api::Line;
 /// Pins that lie the same distance from their lines move together, so that a data bus costs one rotation.
 #[derive(Clone, Debug, Default)]
 pub struct Wiring {
-    /// A mask of pins, and how far left it is rotated to give their lines.
-    groups: Vec<(u32, u32)>,
+    groups: Vec<Group>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Group {
+    pins: u32,
+    /// How far left they are rotated to give their lines.
+    rotation: u32,
 }
 
 impl Wiring {
     /// `lines` has each pin's line.
     pub fn new(lines: &[Option<Line>]) -> Self {
-        let mut groups: Vec<(u32, u32)> = Vec::new();
+        let mut groups: Vec<Group> = Vec::new();
         for (line, pin) in lines.iter().zip(0..u32::BITS) {
             let Some(line) = line else { continue };
             let rotation = (*line as u32).wrapping_sub(pin) % u32::BITS;
-            match groups.iter_mut().find(|group| group.1 == rotation) {
-                Some(group) => group.0 |= 1 << pin,
-                None => groups.push((1 << pin, rotation)),
+            match groups.iter_mut().find(|group| group.rotation == rotation) {
+                Some(group) => group.pins |= 1 << pin,
+                None => groups.push(Group { pins: 1 << pin, rotation }),
             }
         }
         Self { groups }
@@ -26,12 +32,12 @@ impl Wiring {
 
     #[inline]
     pub fn to_lines(&self, pins: u32) -> u32 {
-        self.groups.iter().fold(0, |lines, &(group, rotation)| lines | (pins & group).rotate_left(rotation))
+        self.groups.iter().fold(0, |lines, group| lines | (pins & group.pins).rotate_left(group.rotation))
     }
 
     #[inline]
     pub fn to_pins(&self, lines: u32) -> u32 {
-        self.groups.iter().fold(0, |pins, &(group, rotation)| pins | lines.rotate_right(rotation) & group)
+        self.groups.iter().fold(0, |pins, group| pins | lines.rotate_right(group.rotation) & group.pins)
     }
 }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, bail, ensure};
 
-use super::file_kind::foreign_kind;
+use super::file_kind::{TEXT, foreign_kind};
 use crate::host;
 use crate::machine::{BANKED_RAM_START, IO_START, Memory, RAM_BANK_BYTES, ROM_START};
 
@@ -59,7 +59,7 @@ impl Program {
 
     pub(super) fn parse(file: &[u8], address: Option<u16>, ram_kib: u16) -> Result<Self> {
         match foreign_kind(file) {
-            Some("text") => bail!("it is text; assemble it first, or type a BASIC listing in with -bas"),
+            Some(TEXT) => bail!("it is text; assemble it first, or type a BASIC listing in with -bas"),
             Some(kind) => bail!("it is {kind}"),
             None => {}
         }

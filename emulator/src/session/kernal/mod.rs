@@ -69,7 +69,8 @@ impl Kernal {
     /// Arranges, after a reset, for `program` and the listing to be entered and started.
     pub fn prepare(&mut self, program: Option<&Program>) {
         self.load = program.map(|program| Load::new(program.clone(), self.is_relocated));
-        (self.keyboard, self.start) = Default::default();
+        self.keyboard = Keyboard::default();
+        self.start.clear();
         if let Some(load) = &self.load {
             self.keyboard.queue(load.command().bytes());
             if self.runs_prg {

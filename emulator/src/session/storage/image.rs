@@ -9,7 +9,7 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use crate::chips::sd_card::{BLOCK_SIZE, Blocks};
 use crate::host::{self, system_words};
-use crate::session::file_kind::foreign_kind;
+use crate::session::file_kind::{TEXT, foreign_kind};
 
 /// Where a FAT32 and a FAT12 or FAT16 boot sector name their file system.
 const FAT_NAME_OFFSETS: [usize; 2] = [0x52, 0x36];
@@ -41,7 +41,7 @@ impl Image {
             .map_err(unreadable)?;
 
         let is_whole = size > 0 && size % BLOCK_SIZE as u64 == 0;
-        if let Some(kind) = foreign_kind(&first).filter(|&kind| !is_whole || kind != "text") {
+        if let Some(kind) = foreign_kind(&first).filter(|&kind| !is_whole || kind != TEXT) {
             bail!("{name} is no SD card image: it is {kind}");
         }
         ensure!(
