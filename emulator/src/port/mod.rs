@@ -222,7 +222,10 @@ impl Port {
         }
         if polled_changed {
             self.gather_polled();
-            self.settle_peripherals(edge, false);
+            // The order matters only where the VIA acts at this edge.
+            if self.via.next_event() == self.cycle {
+                self.settle_peripherals(edge, false);
+            }
         }
         self.via.sync(self.cycle);
         self.follow_via(false);
