@@ -20,7 +20,7 @@ FUZZ_SECONDS ?= 120
 BUILD_PACKAGES := gcc libc6-dev
 WASM_PACKAGES := clang lld wasi-libc libclang-rt-dev-wasm32
 TEST_PACKAGES := $(BUILD_PACKAGES) $(WASM_PACKAGES) g++ cc65 python3 procps sigrok-cli gtkwave lrzsz picocom mtools \
-    dosfstools fdisk valgrind time pkg-config libsdl2-dev xvfb xdotool x11-apps
+    dosfstools fdisk valgrind time pkg-config libsdl2-dev xvfb xdotool
 
 .PHONY: build demo test lint bench dist fuzz
 
@@ -47,7 +47,7 @@ lint: $(PYTHON_TOOLS)/bin/mypy
 	$(PYTHON_TOOLS)/bin/ruff check --config python/pyproject.toml .
 	$(PYTHON_TOOLS)/bin/ruff format --config python/pyproject.toml --check $$(git ls-files '*.py')
 	$(PYTHON_TOOLS)/bin/mypy --config-file python/pyproject.toml python/x16port.py
-	shellcheck scripts/* .ci/run
+	shellcheck scripts/* .ci/run docs/images/panel.sh
 
 $(PYTHON_TOOLS)/bin/mypy:
 	@scripts/need python3-venv
