@@ -75,3 +75,11 @@ fn an_output_never_replaces_an_input() {
     outcome.expect_status(2).expect_in_stderr("-vcd would write over").expect_in_stderr("uart's in=");
     assert_eq!(scratch.text("capture.txt"), "precious");
 }
+
+#[test]
+fn screenshots() {
+    refuses(
+        "-screenshot",
+        &[("absent/screen.png", None, "folder that exists"), ("folder", None, "must name a file")],
+    );
+}

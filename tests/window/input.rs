@@ -142,3 +142,18 @@ fn pasted_basic_follows_the_mouse_in_the_screens_own_pixels() {
     desktop.xdotool("mouseup 1 mousemove 260 120 mousedown 3");
     window.running.await_stdout(" 30-40");
 }
+
+#[test]
+#[cfg_attr(not(window), ignore = "needs SDL2")]
+fn x16emus_flags_give_the_program_the_command_keys_from_the_start() {
+    for flag in ["-noemucmdkeys", "-capture"] {
+        let desktop = Desktop::new();
+        desktop.scratch.program("getin", &watcher("", "jsr $FFE4"));
+        let window = desktop.open(&["-prg", "getin.prg", "-run", flag]);
+        window.running.await_stdout("GO ");
+        desktop.xdotool("key a");
+        window.running.await_stdout("GO 41 ");
+        desktop.xdotool("key ctrl+r");
+        window.running.await_stdout("GO 41 12 ");
+    }
+}

@@ -124,6 +124,12 @@ pub struct Flags {
     /// Fill the screen
     #[arg(long, help_heading = RUNNING)]
     pub fullscreen: bool,
+    /// Start with the mouse captured
+    #[arg(long, hide = true)]
+    pub capture: bool,
+    /// Leave the window's command keys to the program
+    #[arg(long, hide = true)]
+    pub noemucmdkeys: bool,
     /// Log details, such as which ROM runs
     #[arg(long, value_name = "KSV", num_args = 0..=1, default_missing_value = "", help_heading = RUNNING)]
     pub log: Option<String>,

@@ -61,7 +61,13 @@ fn dispatch(flags: &Flags) -> Result<u8> {
     } else {
         window::run(
             session,
-            window::Options { scale: flags.scale, fullscreen: flags.fullscreen, warp: flags.warp },
+            window::Options {
+                scale: flags.scale,
+                fullscreen: flags.fullscreen,
+                warp: flags.warp,
+                capture: flags.capture,
+                no_command_keys: flags.noemucmdkeys,
+            },
         )
     })
 }

@@ -6,11 +6,7 @@ use anyhow::{Result, bail};
 /// Each group's flags, whether they take a value, and why they make no difference.
 const IGNORED: [(&[&str], bool, &str); 11] = [
     (&["quality", "opacity"], true, "the window has no such setting"),
-    (
-        &["widescreen", "capture", "nokeyboardcapture", "noemucmdkeys", "pastewarp"],
-        false,
-        "the window has no such setting",
-    ),
+    (&["widescreen", "nokeyboardcapture", "pastewarp"], false, "the window has no such setting"),
     (&["sound", "abufs"], true, "there is no sound"),
     (&["dump"], true, "there are no memory dumps"),
     (&["wuninit"], false, "reads of unset memory are not tracked"),

@@ -89,6 +89,7 @@ impl Session {
     pub fn with_plans(config: Config, plans: Vec<Plan>) -> Result<Self> {
         let peripherals: Vec<_> = plans.iter().map(|plan| (plan, plan.loaded.as_ref().ok())).collect();
         overwrite::check(&config, &peripherals)?;
+        config.screenshot.as_deref().map_or(Ok(()), screenshot::check_place)?;
         let rom = Rom::load(&config.rom)?;
         let launcher = Launcher::new(&config, rom.kind)?;
         let mut machine = Machine::new(machine_config(&config, rom, !plans.is_empty())?);

@@ -4,7 +4,18 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+
+/// Finds the common slips before a run, so that a long one is not made in vain.
+pub fn check_place(path: &Path) -> Result<()> {
+    let has_folder = std::path::absolute(path)?.parent().is_some_and(Path::is_dir);
+    ensure!(
+        has_folder && !path.is_dir(),
+        "-screenshot {} must name a file in a folder that exists",
+        path.display()
+    );
+    Ok(())
+}
 
 /// Writes `pixels`, each `0x00RRGGBB`, in rows of `width`.
 pub fn write_png(path: &Path, pixels: &[u32], width: usize) -> Result<()> {

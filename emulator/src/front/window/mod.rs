@@ -24,6 +24,10 @@ pub struct Options {
     pub fullscreen: bool,
     /// Whether it runs flat out.
     pub warp: bool,
+    /// Whether the mouse is captured.
+    pub capture: bool,
+    /// Whether the program gets the command keys.
+    pub no_command_keys: bool,
 }
 
 /// Runs in a window, or says why not and runs headless.

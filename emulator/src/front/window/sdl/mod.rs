@@ -66,6 +66,8 @@ pub fn run(session: &mut Session, options: Options) -> Result<u8> {
         mouse: Mouse::default(),
         panel_drawn: None,
     };
+    app.set_capture(options.capture);
+    app.session.machine.io.registers.no_command_keys = options.no_command_keys;
     let end = app.run(&mut events).unwrap_or_else(|cause| {
         log::error!("cannot draw the window: {cause:#}");
         End::Failed
@@ -74,6 +76,12 @@ pub fn run(session: &mut Session, options: Options) -> Result<u8> {
 }
 
 impl App<'_> {
+    fn set_capture(&mut self, on: bool) {
+        self.mouse.is_captured = on;
+        self.panel.analyser.give_up_keyboard();
+        self.sdl.mouse().set_relative_mouse_mode(on);
+    }
+
     fn run(&mut self, events: &mut EventPump) -> Result<End> {
         loop {
             for event in events.poll_iter() {
@@ -121,11 +129,7 @@ impl App<'_> {
             Command::ToggleFullScreen => {
                 self.display.toggle_full_screen().context("cannot fill the screen")?
             }
-            Command::ToggleCapture => {
-                self.mouse.is_captured ^= true;
-                self.panel.analyser.give_up_keyboard();
-                self.sdl.mouse().set_relative_mouse_mode(self.mouse.is_captured);
-            }
+            Command::ToggleCapture => self.set_capture(!self.mouse.is_captured),
             Command::TogglePanel => {
                 self.panel.analyser.give_up_keyboard();
                 self.display.toggle_panel().context("cannot resize the window")?;

@@ -1,6 +1,7 @@
 //! The handler for faults and aborts. Nothing that it reaches allocates, waits for a lock or uses C's stdio.
 
 use std::ffi::c_void;
+use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Once, OnceLock};
 use std::{mem, ptr};
@@ -25,6 +26,9 @@ const HOST_STACK_BYTES: usize = 64 << 10;
 
 /// The actions that were there before, in the order of [`SIGNALS`].
 static PREVIOUS: OnceLock<[libc::sigaction; SIGNALS.len()]> = OnceLock::new();
+/// Only the kernel uses it, so without this a user's leak checker would call it lost.
+#[used]
+static HANDLER_STACK: AtomicPtr<c_void> = AtomicPtr::new(ptr::null_mut());
 
 pub fn install() {
     static INSTALLED: Once = Once::new();
@@ -34,6 +38,7 @@ pub fn install() {
         // After an overflow there is no room on the thread's own stack.
         let stack = vec![0u8; HANDLER_STACK_BYTES].leak();
         let stack = libc::stack_t { ss_sp: stack.as_mut_ptr().cast(), ss_flags: 0, ss_size: stack.len() };
+        HANDLER_STACK.store(stack.ss_sp, Relaxed);
         libc::sigaltstack(&stack, ptr::null_mut());
 
         let mut action: libc::sigaction = mem::zeroed();
