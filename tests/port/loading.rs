@@ -48,6 +48,15 @@ fn no_entry_point() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_function_that_is_never_defined() {
+    let scratch = Scratch::new();
+    let source = "int forgotten(void); int x16_user_port_init(void) { return forgotten(); }";
+    scratch.c_library("partial.so", source, &["-Wl,-z,lazy"]);
+    is_reported(&scratch, "partial.so", "undefined symbol: forgotten");
+}
+
+#[test]
 fn refusal() {
     is_reported(&with_logger(&["-DREFUSE=\"no cable\""]), "logger.so", "no cable");
     is_reported(&with_logger(&["-DREFUSE=NULL"]), "logger.so", "gave no reason");

@@ -34,6 +34,14 @@ pub fn open(path: &Path, what: &str) -> Result<File> {
     File::open(path).map_err(|error| unreadable(path, what, &error))
 }
 
+/// The start of a file, which is enough to tell its kind.
+pub fn head(path: &Path) -> io::Result<Vec<u8>> {
+    const HEAD_BYTES: u64 = 1024;
+    let mut head = Vec::new();
+    File::open(path)?.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
 /// Whether two paths lead to one file, or are the same name for one that does not exist yet.
 pub fn is_same(first: &Path, second: &Path) -> bool {
     first == second || os::is_same_file(first, second)

@@ -28,6 +28,11 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(with_lf_line_ends(text.trim_start_matches('\u{FEFF}')))
 }
 
+/// Whether the bytes hold control codes that no editor writes in UTF-8 or in a code page.
+pub fn is_binary(bytes: &[u8]) -> bool {
+    bytes.iter().any(|byte| matches!(byte, 0x00..=0x08 | 0x0E..=0x19))
+}
+
 /// Whether the bytes look like UTF-16 with each unit's high byte at `offset`: mostly ASCII, as our formats are.
 fn has_zero_high_bytes(bytes: &[u8], offset: usize) -> bool {
     let (units, _) = bytes.as_chunks::<2>();
@@ -38,12 +43,12 @@ fn has_zero_high_bytes(bytes: &[u8], offset: usize) -> bool {
 fn utf8(bytes: &[u8]) -> Result<String> {
     let Some(chunk) = bytes.utf8_chunks().next() else { return Ok(String::new()) };
     match chunk.invalid().first() {
-        // A binary file is better described by its zero byte, which the caller finds.
-        Some(byte) if !chunk.valid().contains('\0') => Err(fault_after(
+        Some(_) if is_binary(bytes) => bail!("it is not a text file"),
+        Some(byte) => Err(fault_after(
             chunk.valid(),
             &format!("is not UTF-8 (byte ${byte:02X}); save the file as UTF-8"),
         )),
-        _ => Ok(chunk.valid().to_owned()),
+        None => Ok(chunk.valid().to_owned()),
     }
 }
 

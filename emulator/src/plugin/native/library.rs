@@ -9,6 +9,7 @@ use std::path::{self, Path};
 use anyhow::{Result, anyhow, ensure};
 
 use super::crash::{self, Call, Suspect, UNKNOWN_CYCLE};
+use crate::host;
 
 /// A loaded library. Its constructors and destructors are its code too, and may crash like any other.
 pub struct Library {
@@ -46,9 +47,38 @@ fn open_as(path: &Path, suspect: Suspect) -> Result<Library> {
     check_whole(path)?;
     let (path, mut library) = (path::absolute(path)?, Library { handle: None, suspect });
     // SAFETY: loading runs the library's constructors, which the user asked for by naming it.
-    let handle = library.run(Call::Load, || unsafe { libloading::Library::new(&path) });
-    library.handle = Some(handle.map_err(|error| anyhow!("{}", anyhow::Error::from(error).root_cause()))?);
+    let handle = library.run(Call::Load, || unsafe { load_and_bind(&path) });
+    let explain = |error| anyhow!("{}{}", anyhow::Error::from(error).root_cause(), mend_for_text(&path));
+    library.handle = Some(handle.map_err(explain)?);
     Ok(library)
+}
+
+/// Binds every function now. Bound at its first call, a missing one would end the process in mid-run.
+///
+/// # Safety
+/// The library's constructors run.
+unsafe fn load_and_bind(path: &Path) -> Result<libloading::Library, libloading::Error> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        #[cfg(unix)]
+        {
+            use libloading::os::unix::{Library, RTLD_LOCAL, RTLD_NOW};
+            Library::open(Some(path), RTLD_NOW | RTLD_LOCAL).map(Into::into)
+        }
+        #[cfg(not(unix))]
+        libloading::Library::new(path)
+    }
+}
+
+/// What to add to the loader's words, which never say that a file is text.
+fn mend_for_text(path: &Path) -> &'static str {
+    match host::file::head(path).as_deref() {
+        Ok([b'#', b'!', ..]) => "; it is a script, so attach it with process,run=FILE",
+        Ok(head @ [_, ..]) if !host::text::is_binary(head) => {
+            "; it is text, so if it is source, compile it and name the library"
+        }
+        _ => "",
+    }
 }
 
 /// Loads a copy. It is made beside the original where possible, so that it finds the same neighbours.
