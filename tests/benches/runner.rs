@@ -54,6 +54,24 @@ fn benches_are_found_filtered_and_shown_in_order() {
 }
 
 #[test]
+fn a_report_replaces_only_a_report() {
+    let scratch = workshop();
+    scratch.write("a/y.bench.toml", PASSES);
+    scratch.write("board.xml", "<?xml version=\"1.0\"?><board/>");
+    let run = |report| scratch.run(&["-bench", "a/y.bench.toml", "-junit", report]);
+    for name in ["echo.prg", "board.xml"] {
+        let before = scratch.read(name);
+        run(name).expect_status(2).expect_in_stderr("not a JUnit report");
+        assert_eq!(scratch.read(name), before);
+    }
+    scratch.write("report", "");
+    for _ in 0..2 {
+        run("report").expect_status(0);
+        assert_eq!(scratch.text("report").matches("<testcase").count(), 1);
+    }
+}
+
+#[test]
 fn output_and_waveforms_are_the_same_serial_and_parallel() {
     let scratch = workshop();
     let body = "format = 1\nprg = '../echo.prg'\nperipheral = [{ use = 'uart', eof = 'ctrl-d' }]

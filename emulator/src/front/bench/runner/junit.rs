@@ -31,6 +31,10 @@ impl Junit {
             !name.to_string().to_lowercase().ends_with(SUFFIX),
             "-junit would overwrite the bench {name}; name a report, such as junit.xml"
         );
+        ensure!(
+            !holds_something_else(path),
+            "-junit would overwrite {name}, which is not a JUnit report; name a new file, such as junit.xml"
+        );
         let create = || fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| File::create(path));
         let file = create()
             .map_err(|cause| anyhow!("cannot write the report {name}: {}", host::system_words(&cause)))?;
@@ -69,4 +73,12 @@ impl Junit {
             report.serialize(&mut writer).map_err(anyhow::Error::from).and_then(|()| Ok(writer.flush()?));
         written.with_context(|| format!("cannot write the report {}", self.path.display()))
     }
+}
+
+/// Whether writing there would lose anything but an earlier report.
+fn holds_something_else(path: &Path) -> bool {
+    let is_report =
+        |head: Vec<u8>| head.starts_with(b"<") && String::from_utf8_lossy(&head).contains("<testsuite");
+    path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+        && !host::file::head(path).is_ok_and(is_report)
 }
