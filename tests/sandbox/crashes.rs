@@ -87,6 +87,17 @@ fn each_kind_of_crash_is_named() {
 }
 
 #[test]
+fn a_call_to_exit_is_named_and_keeps_its_status() {
+    for status in [0, 3] {
+        let outcome = run(&version_2("", &format!("exit({status})")), "poke STDOUT, 'h'\npause 100");
+        let outcome = outcome.expect_status(status).expect_stdout("h").expect_stderr_lines(1);
+        outcome.expect_in_stderr("./libbad.so ended the run in event at cycle 80: a call to exit()");
+    }
+    let in_a_child = version_2("#include <sys/wait.h>", "if (fork()) wait(0); else exit(0)");
+    run(&in_a_child, TOGGLE).expect_status(0).expect_stdout("end").expect_stderr_lines(0);
+}
+
+#[test]
 fn last_words_are_not_lost() {
     let source = version_2("", &format!("host->log(host, X16_LOG_INFO, \"about to\"); {FAULT}"));
     let outcome = run(&source, "poke STDOUT, 'h'\npoke STDOUT, 'i'\npause 100");

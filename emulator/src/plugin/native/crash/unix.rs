@@ -1,10 +1,10 @@
-//! The handler for faults and aborts. Nothing that it reaches allocates, waits for a lock or uses C's stdio.
+//! The handlers for faults, aborts and `exit`. Nothing that they reach allocates, waits for a lock or uses C's stdio.
 
 use std::ffi::c_void;
-use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicPtr, AtomicU32};
 use std::sync::{Once, OnceLock};
-use std::{mem, ptr};
+use std::{mem, process, ptr};
 
 use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP, c_int, siginfo_t};
 use rustix::io::Errno;
@@ -29,6 +29,8 @@ static PREVIOUS: OnceLock<[libc::sigaction; SIGNALS.len()]> = OnceLock::new();
 /// Only the kernel uses it, so without this a user's leak checker would call it lost.
 #[used]
 static HANDLER_STACK: AtomicPtr<c_void> = AtomicPtr::new(ptr::null_mut());
+/// A child that a library forks inherits the handlers, and its `exit` ends no run.
+static EMULATOR_PID: AtomicU32 = AtomicU32::new(0);
 
 pub fn install() {
     static INSTALLED: Once = Once::new();
@@ -49,6 +51,27 @@ pub fn install() {
             libc::sigaction(signal, &action, &mut previous);
             previous
         }));
+
+        EMULATOR_PID.store(process::id(), Relaxed);
+        libc::atexit(on_exit);
+    });
+}
+
+/// The status stays the library's: version 1 has no other way to end a run.
+extern "C" fn on_exit() {
+    SCENE.with(|scene| {
+        // SAFETY: a suspect outlives its note.
+        if let Some(suspect) = unsafe { scene.suspect.get().as_ref() }
+            && process::id() == EMULATOR_PID.load(Relaxed)
+        {
+            host::terminal::restore();
+            report(
+                suspect,
+                "ended the run",
+                scene.call.get().name(),
+                "a call to exit(), which skips all cleanup",
+            );
+        }
     });
 }
 
@@ -57,7 +80,7 @@ extern "C" fn on_signal(signal: c_int, info: &siginfo_t, _context: *mut c_void) 
     host::terminal::restore();
     SCENE.with(|scene| {
         if let Some(suspect) = culprit(scene, info) {
-            report(suspect, scene.call.get().name(), SIGNALS[index].1);
+            report(suspect, "crashed", scene.call.get().name(), SIGNALS[index].1);
             // SAFETY: `_exit` runs nothing more of the process, whose memory is not to be trusted.
             unsafe { libc::_exit(crate::plugin::CRASH_STATUS.into()) };
         }
@@ -92,11 +115,11 @@ fn culprit<'a>(scene: &'a Scene, info: &siginfo_t) -> Option<&'a Suspect> {
     }
 }
 
-fn report(suspect: &Suspect, call: &str, cause: &str) {
+fn report(suspect: &Suspect, deed: &str, call: &str, cause: &str) {
     if let Some(services) = &suspect.log {
         services.peek_messages(|message| say(&["x16port: ", &suspect.library, ": ", &message.text, "\n"]));
     }
-    say(&["x16port: error: ", &suspect.library, " crashed in ", call]);
+    say(&["x16port: error: ", &suspect.library, " ", deed, " in ", call]);
     let cycle = CYCLE.load(Relaxed);
     if cycle != UNKNOWN_CYCLE {
         say(&[" at cycle ", itoa::Buffer::new().format(cycle)]);
