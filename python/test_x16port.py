@@ -62,6 +62,14 @@ class DescriptionTest(unittest.TestCase):
         with self.assertRaisesRegex(TypeError, "call it reset_"):
             talk(Clash())
 
+    def test_a_pin_is_not_its_level(self):
+        device = FlipFlop()
+        talk(device, START)
+        with self.assertRaisesRegex(TypeError, r"self\.clock\.high"):
+            device.q.drive(not device.clock)
+        with self.assertRaisesRegex(AttributeError, r"self\.q\.drive\("):
+            device.q = True
+
     def test_options_arrive_typed(self):
         class Typed(Device):
             count = x16port.integer(min=1)

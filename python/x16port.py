@@ -28,7 +28,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import TracebackType
-from typing import ClassVar, Generic, NamedTuple, TextIO, TypeVar, cast
+from typing import ClassVar, Generic, NamedTuple, NoReturn, TextIO, TypeVar, cast
 
 _T = TypeVar("_T")
 
@@ -77,11 +77,21 @@ class Input:
     """A pin that only listens. `line` is where it is wired unless the user says otherwise."""
 
     _direction = "input"
+    _name = "pin"
 
     def __init__(self, line: str | None = None, help: str = "") -> None:
         self._description = {"direction": self._direction, "default": line, "help": help}
         self._port = _Port()
         self._mask = 0
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, device: Device, value: NoReturn) -> None:
+        raise AttributeError(f"a pin cannot be assigned to; an output is set with self.{self._name}.drive(level)")
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(f"a pin is neither true nor false; its level is self.{self._name}.high")
 
     @property
     def high(self) -> bool:
@@ -314,7 +324,7 @@ class Device:
             if isinstance(member, Input):
                 pin = copy.copy(member)
                 pin._port, pin._mask = self._link.port, 1 << len(pins)
-                setattr(self, name, pin)
+                vars(self)[name] = pin
                 pins.append({"name": _key(name), **member._description})
             elif isinstance(member, Option):
                 options.append({"name": _key(name), **member._description})
