@@ -4,5 +4,6 @@ mod bad_input;
 mod board;
 mod ends;
 mod flags;
+mod slips;
 #[path = "../support/mod.rs"]
 mod support;

@@ -4,8 +4,9 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use clap::{Args, value_parser};
+use clap::Args;
 
+use super::flags::from_one_to;
 use crate::front::bench::{self, Options, Selection};
 use crate::session::{Config, RomChoice};
 
@@ -18,7 +19,7 @@ pub struct BenchFlags {
     #[arg(long, value_name = "TEXT", requires = "bench")]
     filter: Option<String>,
     /// Run N at once, in place of one for each core
-    #[arg(long, value_name = "N", requires = "bench", value_parser = value_parser!(u16).range(1..=256))]
+    #[arg(long, value_name = "N", requires = "bench", value_parser = from_one_to(256u16))]
     jobs: Option<u16>,
     /// Write a JUnit report
     #[arg(long, value_name = "FILE", requires = "bench")]

@@ -1,8 +1,10 @@
 //! Long flags take one dash, as x16emu's do, or two. clap wants two, so this translates both ways.
 
+use std::env::consts::DLL_EXTENSION;
 use std::ffi::OsString;
 
 use anyhow::{Result, anyhow, bail};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::flags::Flags;
@@ -39,7 +41,25 @@ pub fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Parsed> {
     match command.try_get_matches_from(for_clap).and_then(|matches| Flags::from_arg_matches(&matches)) {
         Ok(flags) => Ok(Parsed::Flags(Box::new(flags))),
         Err(text) if !text.use_stderr() => Ok(Parsed::Text(with_one_dash(&text.to_string()))),
-        Err(error) => Err(anyhow!(first_paragraph(&with_one_dash(&error.to_string())))),
+        Err(error) => match (error.kind(), error.get(ContextKind::InvalidArg)) {
+            (ErrorKind::UnknownArgument, Some(ContextValue::String(word))) if !word.starts_with('-') => {
+                bail!(
+                    "unexpected argument '{word}'; a file follows its flag, as in {} {word}",
+                    flag_for(word)
+                )
+            }
+            _ => Err(anyhow!(first_paragraph(&with_one_dash(&error.to_string())))),
+        },
+    }
+}
+
+/// The flag that a file with this name most likely lacks.
+fn flag_for(file: &str) -> &'static str {
+    match file.to_lowercase().rsplit('.').next() {
+        Some("bas") => "-bas",
+        Some("toml") => "-bench",
+        Some("wasm" | DLL_EXTENSION) => "-user-peripheral",
+        _ => "-prg",
     }
 }
 

@@ -1,10 +1,12 @@
 //! The flags, which are also the text of `-help`.
 
+use std::fmt::Display;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Parser, value_parser};
+use clap::{ArgAction, Parser};
 use clap_complete::Shell;
 
 use super::bench::BenchFlags;
@@ -67,7 +69,7 @@ pub struct Flags {
     pub sandbox: bool,
     /// Let up to N cycles pass between version 1 steps
     #[arg(long, value_name = "N", default_value_t = 1, hide_default_value = true, help_heading = PORT)]
-    #[arg(value_parser = value_parser!(u32).range(1..))]
+    #[arg(value_parser = from_one_to(u32::MAX))]
     pub user_step: u32,
     /// Fit VIA2, as any use of the port does
     #[arg(long, help_heading = PORT)]
@@ -86,7 +88,7 @@ pub struct Flags {
     #[arg(long, help_heading = MACHINE)]
     pub zeroram: bool,
     /// The clock, 1 to 40
-    #[arg(long, value_name = "N", default_value_t = 8, value_parser = value_parser!(u8).range(1..=40), help_heading = MACHINE)]
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = from_one_to(40u8), help_heading = MACHINE)]
     pub mhz: u8,
     /// Put an image in the SD card slot
     #[arg(long, value_name = "IMAGE", help_heading = MACHINE)]
@@ -119,7 +121,7 @@ pub struct Flags {
     pub screenshot: Option<PathBuf>,
     /// The window's size, 1 to 4 times 640x480
     #[arg(long, value_name = "N", default_value_t = 1, hide_default_value = true, help_heading = RUNNING)]
-    #[arg(value_parser = value_parser!(u8).range(1..=4))]
+    #[arg(value_parser = from_one_to(4u8))]
     pub scale: u8,
     /// Fill the screen
     #[arg(long, help_heading = RUNNING)]
@@ -200,6 +202,17 @@ impl Flags {
             labels: self.labels.clone(),
             screenshot: self.screenshot.clone(),
         }
+    }
+}
+
+/// clap's own parser answers `8.0` with "invalid digit".
+pub fn from_one_to<T>(max: T) -> impl Fn(&str) -> Result<T> + Clone
+where
+    T: Copy + Display + From<u8> + FromStr + PartialOrd,
+{
+    move |text| {
+        let number = text.parse().ok().filter(|number| (T::from(1)..=max).contains(number));
+        number.with_context(|| format!("expected a whole number from 1 to {max}"))
     }
 }
 

@@ -52,10 +52,13 @@ fn dispatch(flags: &Flags) -> Result<u8> {
     if flags.testbench {
         return testbench::run(config);
     }
+    let session = Session::new(config)?;
     if flags.prg.is_some() && !flags.run && flags.headless {
         log::info!("the program is loaded and not started; -run starts it");
     }
-    let session = Session::new(config)?;
+    if flags.run && flags.prg.is_none() && flags.bas.is_none() && flags.example.is_none() {
+        log::info!("-run has nothing to start; name a program with -prg or -bas");
+    }
     Ok(if flags.headless || flags.example.is_some() {
         headless::run(session, flags.warp)
     } else {

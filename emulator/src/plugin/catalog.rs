@@ -83,8 +83,12 @@ impl Catalog {
     /// The code that `spec` means. A target with a folder or a suffix is a path.
     pub fn find(&self, spec: &Spec) -> Result<Source> {
         let target = Path::new(&spec.target);
+        let path = complete(spec.folder.join(target));
+        if let Some((name, options)) = options_without_comma(&spec.target).filter(|_| !path.exists()) {
+            bail!("options follow a comma, as in {name},{options}");
+        }
         if target.components().count() > 1 || target.extension().is_some() {
-            return Ok(Source::File(complete(spec.folder.join(target))));
+            return Ok(Source::File(path));
         }
         let is_wanted = |(name, source): &(String, Source)| {
             same_key(name, &spec.target)
@@ -95,6 +99,21 @@ impl Catalog {
             Some((_, source)) => return Ok(source),
             None => {}
         }
+        let folder = spec.folder.join(target);
+        if folder.is_dir() {
+            let inside = peripheral_files(&folder).into_iter().next();
+            match inside.as_deref().and_then(|file| file.strip_prefix(&folder).ok()) {
+                Some(file) => bail!(
+                    "{} is a folder; name a file in it, such as {}",
+                    spec.target,
+                    target.join(file).display()
+                ),
+                None => bail!(
+                    "{} is a folder with no library or module in it; build one, and name that",
+                    spec.target
+                ),
+            }
+        }
         let names: Vec<_> = self.entries().map(|(name, _)| name).collect();
         let choices = suggest::choices(&spec.target, names.iter().map(String::as_str));
         bail!(
@@ -102,6 +121,13 @@ impl Catalog {
             spec.target
         )
     }
+}
+
+/// Splits `uart:baud=9600` where its comma belongs.
+fn options_without_comma(target: &str) -> Option<(&str, &str)> {
+    let (name, options) = target.split_once([':', ';', ' '])?;
+    let (key, _) = options.split_once('=')?;
+    (!key.contains(['/', '\\'])).then_some((name, options))
 }
 
 /// `flash` for `libflash.so`.

@@ -47,7 +47,7 @@ impl FromStr for Spec {
         ensure!(!spec.target.is_empty(), "it must begin with a peripheral's name or path");
         for field in fields.filter(|field| !field.trim().is_empty()) {
             let Some((key, value)) = field.split_once('=') else {
-                bail!("\"{field}\" is not key=value; for a comma inside a value, write two");
+                bail!("{field} needs a value, as in {field}=VALUE; for a comma inside a value, write two");
             };
             spec.options.push((key.trim().to_owned(), value.to_owned()));
         }

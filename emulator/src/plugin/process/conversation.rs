@@ -36,9 +36,21 @@ impl Conversation {
         let mut this =
             Self { child, timeout, services: Arc::default(), owes_cleanup: false, line: Vec::new() };
         this.child.patience = Patience::new(timeout);
-        match this.hear()? {
-            Line::Describe { json } => Ok((this, json)),
-            _ => Err(this.nonsense("its first line must be describe")),
+        match this.hear() {
+            Ok(Line::Describe { json }) => Ok((this, json)),
+            Ok(_) => Err(this.nonsense("its first line must be describe")),
+            Err(_)
+                if this.line.is_empty()
+                    && this.child.wait(Duration::ZERO).is_some_and(|end| end.success()) =>
+            {
+                let mend = if launch::is_python(program) {
+                    "its last line must call the device's .run(), as in Inverter.run()"
+                } else {
+                    "its first line of output must be describe"
+                };
+                bail!("{} ended without describing itself; {mend}", program.display())
+            }
+            Err(cause) => Err(cause.context(format!("{} did not describe itself", program.display()))),
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::{self, Path};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use tempfile::TempDir;
 
 use super::child::{self, Child};
@@ -45,16 +45,25 @@ fn command_for(program: &Path) -> Result<Command> {
     let mut first_line = Vec::new();
     let file = host::file::open(program, "the program")?;
     BufReader::new(file.take(MAX_SHEBANG_BYTES)).read_until(b'\n', &mut first_line)?;
-    let has_shebang = first_line.starts_with(b"#!") && !first_line.ends_with(b"\r\n");
-    let is_python = program.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("py"));
+    let (has_shebang, has_crlf) = (first_line.starts_with(b"#!"), first_line.ends_with(b"\r\n"));
+    let is_python = is_python(program);
+    ensure!(
+        is_python || !(has_shebang && has_crlf),
+        "{} has CRLF line ends, which spoil its #! line; save it with LF",
+        program.display()
+    );
     // A bare name would be looked for on the PATH.
     let program = path::absolute(program)?;
-    if is_python && !(has_shebang && child::is_executable(&program)) {
+    if is_python && !(has_shebang && !has_crlf && child::is_executable(&program)) {
         let mut command = Command::new(PYTHON);
         command.arg(program);
         return Ok(command);
     }
     Ok(Command::new(program))
+}
+
+pub fn is_python(program: &Path) -> bool {
+    program.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("py"))
 }
 
 fn python_module() -> Result<TempDir> {

@@ -13,7 +13,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub use place::{At, Blame, Mistake, Source};
-pub use schema::schema;
+pub use schema::{mend_for_stray, schema};
 pub use value::{Address, Amount, Hex, LineName, Scalar, Texts, Time, Whole};
 
 use crate::port::Clock;

@@ -78,7 +78,8 @@ fn in_toml_terms(message: &str) -> String {
             message.strip_prefix(opening).and_then(|rest| rest.rsplit_once("`, expected"))
         {
             let choices = suggest::choices(word, known.split('`').skip(1).step_by(2));
-            return format!("unknown {what} {word:.80}; {choices}");
+            let mend = if what == "key" { super::mend_for_stray(word) } else { String::new() };
+            return format!("unknown {what} {word:.80}; {choices}{mend}");
         }
     }
     if let Some(key) = message.strip_prefix("missing field `") {

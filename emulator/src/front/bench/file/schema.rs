@@ -14,6 +14,15 @@ pub fn schema() -> String {
     format!("{:#}\n", settings.into_generator().into_root_schema_for::<Bench>().as_value())
 }
 
+/// What to add to the refusal of a table's key, if the bench itself has such a key.
+pub fn mend_for_stray(key: &str) -> String {
+    let schema = schemars::schema_for!(Bench);
+    match schema.as_value()["properties"].get(key) {
+        Some(_) => format!(". For the bench's own {key}, move it above the first table"),
+        None => String::new(),
+    }
+}
+
 /// TOML has no null, so an editor should not offer one for a key that may be left out.
 fn drop_null(schema: &mut Schema) {
     for keyword in ["type", "anyOf"] {

@@ -1,6 +1,6 @@
 //! From `[[peripheral]]` tables to plans, and the checks of all that names a peripheral.
 
-use super::super::file::{At, Blame, Mistake, Scalar, Table};
+use super::super::file::{At, Blame, Mistake, Scalar, Table, mend_for_stray};
 use super::Trial;
 use crate::plugin::{self, Loaded, Plan, Spec, same_key};
 use crate::session::Config;
@@ -33,8 +33,14 @@ pub fn plan(trial: &Trial, config: &Config) -> Result<Vec<Plan>, Mistake> {
     let tables = &trial.bench.peripheral;
     let specs = tables.iter().map(|table| spec(trial, table)).collect::<Result<Vec<_>, _>>()?;
     let loader = config.loader().map_err(|cause| Mistake::new(0, cause))?;
-    plugin::plan_all(&specs, &loader)
-        .map_err(|error| mistake_at(&tables[error.index], error.key.as_deref(), &error))
+    plugin::plan_all(&specs, &loader).map_err(|error| {
+        let key = error.key.as_deref();
+        mistake_at(
+            &tables[error.index],
+            key,
+            format!("{error}{}", key.map(mend_for_stray).unwrap_or_default()),
+        )
+    })
 }
 
 /// The index of the peripheral with this id.
