@@ -37,14 +37,14 @@ fn a_rate_that_happens_to_be_readable_fails_all_the_same() {
     echo_against("uart,baud=110000")
         .expect_in_stdout("Hello from the Commander X16!")
         .expect_status(1)
-        .expect_in_stderr("of a bit early, and 0.375 is allowed")
+        .expect_in_stderr("8.54 bits after its start and was taken for one due at 9; 0.375 either way")
         .expect_in_stderr("5.4% fast for 110000 Bd; 4% is allowed");
 }
 
 #[test]
-fn a_rate_far_off_is_named_from_the_shortest_pulse() {
+fn a_rate_far_off_is_named() {
     for baud in [9600, 57_600, 230_400, 2_000_000] {
-        echo_against(&format!("uart,baud={baud}")).expect_status(1).expect_in_stderr("one bit at 115942 Bd");
+        echo_against(&format!("uart,baud={baud}")).expect_status(1).expect_in_stderr("made 115942 Bd");
     }
 }
 
@@ -92,7 +92,10 @@ fn one_late_edge_is_caught() {
     let body = "lda #'U'\n jsr uart_send\n lda #1\n trb VIA2_ORA\n uart_delay 69 + 30 - 6\n tsb VIA2_ORA
                 uart_delay 1000";
     scratch.uart_program("", body);
-    scratch.run_part("uart", "test.prg", &[]).expect_status(1).expect_in_stderr("came 0.43 of a bit late");
+    scratch
+        .run_part("uart", "test.prg", &[])
+        .expect_status(1)
+        .expect_in_stderr("came 1.43 bits after its start");
 }
 
 #[test]

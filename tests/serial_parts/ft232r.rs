@@ -61,7 +61,7 @@ fn a_wrong_speed_on_the_pty_gives_garbage() {
     machine.await_stdout("!");
     let mut terminal = picocom(&scratch, "57600");
     terminal.send("?");
-    machine.finish().expect_status(1).expect_in_stderr("one bit at 115942 Bd");
+    machine.finish().expect_status(1).expect_in_stderr("115942 Bd");
     let screen = terminal.await_stdout("\u{FFFD}");
     assert!(!screen.contains("hello"), "{screen}");
 }

@@ -8,6 +8,7 @@ mod faults;
 mod flow;
 mod ft232r;
 mod ft245r;
+mod rates;
 mod uart;
 
 use support::{Outcome, Running, Scratch};

@@ -73,6 +73,11 @@ impl Format {
         SECOND as f64 / self.baud
     }
 
+    /// How much faster `baud` is.
+    pub fn percent_off(&self, baud: f64) -> f64 {
+        (baud / self.baud - 1.0) * 100.0
+    }
+
     /// The place of the first stop bit, where the start bit's is 0.
     pub fn stop_place(&self) -> u32 {
         1 + self.data_bits + u32::from(self.parity != Parity::None)

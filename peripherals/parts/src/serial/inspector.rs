@@ -1,8 +1,9 @@
 //! Holds what a driver sends to the line's format and timing, and tells the user where it strays.
 
-use user_port_api::{Error, NEVER, Opt, Port, Setup};
+use user_port_api::{Error, Opt, Port, Setup};
 
 use super::format::Format;
+use super::gauge::{Gauge, Rate};
 use super::meter::Meter;
 use super::receiver::{Fault, Frame};
 use crate::rules::Rules;
@@ -11,6 +12,7 @@ use crate::time::{Nanos, SECOND};
 /// In bits. A UART votes on three of a bit's 16 samples, around its middle, which leaves this much either side.
 const MAX_EDGE_ERROR: f64 = 6.0 / 16.0;
 
+const BAUD_RATE: &str = "baud rate";
 const FALSE_START: &str = "false start";
 const FRAMING: &str = "framing";
 const PARITY: &str = "parity";
@@ -31,11 +33,7 @@ const PUBLISHED_COUNTS: [(&str, &str); 6] = [
 pub struct Inspector {
     tolerance_percent: f64,
     allows_break: bool,
-    meter: Meter,
-    /// A frame has had a false start or no stop bit.
-    has_lost_step: bool,
-    last_edge: Option<u64>,
-    shortest_pulse: u64,
+    gauge: Gauge,
 }
 
 impl Inspector {
@@ -48,43 +46,50 @@ impl Inspector {
         Ok(Self {
             tolerance_percent: setup.get("tolerance")?,
             allows_break: setup.flag("allow-break"),
-            meter: Meter::default(),
-            has_lost_step: false,
-            last_edge: None,
-            shortest_pulse: NEVER,
+            gauge: Gauge::new(),
         })
     }
 
-    pub fn note_edge(&mut self, now: u64) {
-        if let Some(last) = self.last_edge.replace(now) {
-            self.shortest_pulse = self.shortest_pulse.min(now - last);
-        }
+    pub fn note_edge(&mut self, now: u64, is_high: bool) {
+        self.gauge.note_edge(now, is_high);
     }
 
+    /// One frame cannot tell the driver's rate, so these messages give only what was measured.
     pub fn inspect(&mut self, port: &mut Port, rules: &mut Rules, frame: &Frame, format: &Format) {
-        self.meter.merge(&frame.meter);
-        let byte = frame.byte.unwrap_or_default();
+        let Meter { worst_edge, worst_place, .. } = frame.meter;
+        let (byte, has_stray_edge) = (frame.byte.unwrap_or_default(), worst_edge.abs() > MAX_EDGE_ERROR);
+        let is_meant = self.allows_break && matches!(frame.fault, Some(Fault::Break { .. }));
+        self.gauge.note_frame(&frame.meter, has_stray_edge || frame.fault.is_some() && !is_meant);
         if let Some(fault) = frame.fault {
-            self.has_lost_step |= matches!(fault, Fault::FalseStart { .. } | Fault::Framing { .. });
             self.tell_fault(port, rules, fault, byte, format);
-        } else if frame.meter.worst_edge.abs() > MAX_EDGE_ERROR {
-            let (error, rate) = (edge_error(frame.meter.worst_edge), self.rate_note(format));
-            let text =
-                format_args!("an edge of ${byte:02X} came {error}, and {MAX_EDGE_ERROR} is allowed{rate}");
+        } else if has_stray_edge {
+            let came = worst_place + worst_edge;
+            let text = format_args!(
+                "an edge of ${byte:02X} came {came:.2} bits after its start and was taken for one due at \
+                 {worst_place}; {MAX_EDGE_ERROR} either way is allowed"
+            );
             rules.breach(port, STRAY_EDGE, text);
         }
     }
 
     /// Judges the rate over the whole run, and sums the run up.
     pub fn finish(&self, port: &mut Port, rules: &mut Rules, format: &Format) {
-        if let Some(baud) = self.fitted_baud(format) {
+        let found = self.gauge.rate(format, self.tolerance_percent);
+        if let Rate::Known(meter) = found
+            && let Some(baud) = meter.baud()
+        {
             let (rate, allowed) = (rate(baud, format), self.tolerance_percent);
-            if self.meter.is_sure() && percent_off(baud, format).abs() > allowed {
-                rules.breach(port, "baud rate", format_args!("{rate}; {allowed}% is allowed"));
+            if meter.is_sure() && format.percent_off(baud).abs() > allowed {
+                rules.breach(port, BAUD_RATE, format_args!("{rate}; {allowed}% is allowed"));
             }
-            port.info(format_args!("{rate}; its worst edge came {}", edge_error(self.meter.worst_edge)));
-        } else if self.shortest_pulse != NEVER {
-            let (pulse, baud) = (Nanos(self.shortest_pulse), SECOND / self.shortest_pulse.max(1));
+            port.info(format_args!("{rate}; its worst edge came {}", edge_error(meter.worst_edge)));
+        } else if let Some(nanos) = self.gauge.shortest_pulse() {
+            if matches!(found, Rate::Wrong) {
+                let text =
+                    format_args!("the edges fit several other rates better than {:.0} Bd", format.baud);
+                rules.breach(port, BAUD_RATE, text);
+            }
+            let (pulse, baud) = (Nanos(nanos), SECOND / nanos.max(1));
             port.info(format_args!("the driver's shortest pulse, {pulse}, would be one bit at {baud} Bd"));
         }
     }
@@ -93,15 +98,17 @@ impl Inspector {
         for (rule, key) in PUBLISHED_COUNTS {
             port.set_state(key, rules.count(rule));
         }
-        let baud = self.fitted_baud(format).unwrap_or_default();
+        let (baud, worst_edge) = match self.gauge.rate(format, self.tolerance_percent) {
+            Rate::Known(meter) => (meter.baud().unwrap_or_default(), meter.worst_edge),
+            Rate::Wrong | Rate::Unknown => (0.0, self.gauge.worst_edge()),
+        };
         port.set_state("measured-baud", format_args!("{baud:.0}"));
-        port.set_state("worst-edge", format_args!("{:.3}", self.meter.worst_edge.abs()));
+        port.set_state("worst-edge", format_args!("{:.3}", worst_edge.abs()));
     }
 
     /// Forgets what was measured against another format.
     pub fn restart(&mut self) {
-        self.meter = Meter::default();
-        self.shortest_pulse = NEVER;
+        self.gauge = Gauge::new();
     }
 
     fn tell_fault(&self, port: &mut Port, rules: &mut Rules, fault: Fault, byte: u8, format: &Format) {
@@ -112,10 +119,10 @@ impl Inspector {
                 rules.breach(port, FALSE_START, text);
             }
             Fault::Framing { rose_at } => {
-                let (place, rate) = (format.stop_place(), self.rate_note(format));
+                let place = format.stop_place();
                 let text = format_args!(
                     "rxd rose {rose_at:.2} bits after the start of ${byte:02X}, and the stop bit of {format} \
-                     begins at {place}{rate}"
+                     begins at {place}"
                 );
                 rules.breach(port, FRAMING, text);
             }
@@ -144,25 +151,10 @@ impl Inspector {
             }
         }
     }
-
-    /// The fit holds only near the right rate. Far from it, edges are taken for other bits than theirs.
-    fn fitted_baud(&self, format: &Format) -> Option<f64> {
-        let pulse_bits = self.shortest_pulse as f64 / format.bit_nanos();
-        let is_far_off = self.has_lost_step && (pulse_bits - 1.0).abs() > MAX_EDGE_ERROR;
-        self.meter.baud().filter(|_| !is_far_off)
-    }
-
-    fn rate_note(&self, format: &Format) -> String {
-        self.fitted_baud(format).map(|baud| format!("; {}", rate(baud, format))).unwrap_or_default()
-    }
-}
-
-fn percent_off(baud: f64, format: &Format) -> f64 {
-    (baud / format.baud - 1.0) * 100.0
 }
 
 fn rate(baud: f64, format: &Format) -> String {
-    let off = percent_off(baud, format);
+    let off = format.percent_off(baud);
     let side = if off < 0.0 { "slow" } else { "fast" };
     format!("the driver made {baud:.0} Bd, {:.1}% {side} for {:.0} Bd", off.abs(), format.baud)
 }

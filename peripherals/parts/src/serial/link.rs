@@ -102,7 +102,7 @@ impl Link {
         if port.changed(RXD) && self.program != Program::Absent {
             self.pace.note_activity(now);
             if self.program == Program::Up {
-                self.inspector.note_edge(now);
+                self.inspector.note_edge(now, port.is_high(RXD));
             }
             if let Some(frame) = self.receiver.edge(now, port.is_high(RXD), &self.format) {
                 byte = self.accept(port, &frame);

@@ -12,6 +12,8 @@ pub struct Meter {
     place_squared: f64,
     /// In bits; late is positive.
     pub worst_edge: f64,
+    pub worst_place: f64,
+    pub edges: u64,
 }
 
 impl Meter {
@@ -21,19 +23,27 @@ impl Meter {
             place_times_nanos: place * nanos,
             place_squared: place * place,
             worst_edge: error,
+            worst_place: place,
+            edges: 1,
         });
     }
 
     pub fn merge(&mut self, other: &Self) {
         self.place_times_nanos += other.place_times_nanos;
         self.place_squared += other.place_squared;
+        self.edges += other.edges;
         if other.worst_edge.abs() > self.worst_edge.abs() {
             self.worst_edge = other.worst_edge;
+            self.worst_place = other.worst_place;
         }
     }
 
     pub fn baud(&self) -> Option<f64> {
         (self.place_times_nanos > 0.0).then(|| SECOND as f64 * self.place_squared / self.place_times_nanos)
+    }
+
+    pub fn bit_nanos(&self) -> Option<f64> {
+        self.baud().map(|baud| SECOND as f64 / baud)
     }
 
     /// Whether the rate rests on enough edges that one uneven bit cannot pass for it.

@@ -9,6 +9,8 @@ mod divisor;
 mod format;
 mod ft232r;
 mod ft245r;
+mod gauge;
+mod grid;
 mod inbox;
 mod inspector;
 mod link;
