@@ -90,3 +90,10 @@ fn a_low_level_from_step_alone_beats_anothers_read() {
     scratch.c_library("low.so", include_str!("logger.c"), &["-DPINS=PA0_PIN", "-DWITHOUT=read"]);
     scratch.run_bare("show ORA_", &[LOGGER, ["-user-peripheral", "low.so"]].concat()).expect_stdout("FE ");
 }
+
+#[test]
+fn a_level_that_changed_under_the_vias_drive_shows_when_that_lets_go() {
+    let scratch = with_logger(&["-DPINS=CB1_PIN", "-DLEVELS=(now < 20000 ? CB1_PIN : 0)"]);
+    let body = "poke ORB, $40\n sta DDRB\n pause 50\n show IFR\n stz DDRB\n show IFR";
+    scratch.run_bare(body, &LOGGER).expect_stdout("00 10 ");
+}

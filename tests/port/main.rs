@@ -1,7 +1,8 @@
-//! ABI version 1, with C libraries built by `cc`.
+//! The port, and ABI version 1, with C libraries built by `cc`.
 
 mod calls;
 mod loading;
+mod slips;
 #[path = "../support/mod.rs"]
 mod support;
 #[cfg(unix)]

@@ -197,8 +197,11 @@ fn start(scratch: &Scratch) {
 }
 
 fn benches(scratch: &Scratch) {
-    // It never sleeps, so that all 8,000,000 cycles are made.
-    scratch.program("second", "ldy #25\n stz $22\n : dex\n bne :-\n dec $22\n bne :-\n dey\n bne :-\n rts");
+    // It never sleeps, and its loop is not one that can be skipped, so all 8,000,000 cycles are made.
+    scratch.program(
+        "second",
+        "ldy #18\n stz $22\n : nop\n dex\n bne :-\n dec $22\n bne :-\n dey\n bne :-\n rts",
+    );
     let bench = "format = 1\nprg = \"../second.prg\"\n[[peripheral]]\nuse = \"uart\"\n[expect]\nexit = 0\n";
     for count in [200, 2000] {
         (0..count).for_each(|index| scratch.write(&format!("{count}/{index}.bench.toml"), bench));

@@ -134,6 +134,19 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
     }
 
     #[inline(always)]
+    fn peek_code(&self, pc: u16) -> Option<[u8; 2]> {
+        let at = self.code.offset + usize::from(pc);
+        (BURST && self.code.holds(pc)).then(|| [self.bytes[at], self.bytes[at + 1]])
+    }
+
+    #[inline(always)]
+    fn skip_turns(&mut self, turns: u8, cycles_a_turn: u8) -> u8 {
+        let turns = u64::from(turns).min(self.limit.saturating_sub(self.cycle) / u64::from(cycles_a_turn));
+        self.cycle += turns * u64::from(cycles_a_turn);
+        turns as u8
+    }
+
+    #[inline(always)]
     fn goes_on_to(&mut self, pc: u16) -> bool {
         self.instruction = pc;
         BURST && self.cycle < self.limit && self.code.holds(pc)

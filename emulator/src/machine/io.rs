@@ -53,6 +53,7 @@ pub struct Io {
     pub typed: Option<VecDeque<u8>>,
     ym2151: Ym2151,
     via2: Via2,
+    has_noted_empty_socket: bool,
 
     pub(super) interrupts: Interrupts,
     /// A bit for each chip that asks for an interrupt.
@@ -78,6 +79,7 @@ impl Io {
             typed: None,
             ym2151: Ym2151::new(hz),
             via2,
+            has_noted_empty_socket: false,
             interrupts: Interrupts::default(),
             requests: 0,
             events: [0; _],
@@ -117,6 +119,7 @@ impl Io {
             0x10..=0x1F if self.via2 != Via2::Absent => {
                 self.access(Chip::Via2, cycle, pc, |io| io.port.write(address & 0x0F, value))
             }
+            0x10..=0x1F => self.note_empty_socket(pc),
             0x20..=0x3F => {
                 self.access(Chip::Vera, cycle, pc, |io| io.vera.write(address & 0x1F, value, &mut io.sd_card))
             }
@@ -132,6 +135,16 @@ impl Io {
                 }
             }
             _ => {}
+        }
+    }
+
+    #[cold]
+    fn note_empty_socket(&mut self, pc: u16) {
+        if !std::mem::replace(&mut self.has_noted_empty_socket, true) {
+            let place = self.port.labels().place(pc);
+            log::info!(
+                "the program writes to VIA2 at {place}, which is not fitted; -via2 or any peripheral fits it"
+            );
         }
     }
 

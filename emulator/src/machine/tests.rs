@@ -37,7 +37,7 @@ fn busy_machine(seed: u64) -> Machine {
         })
         .concat();
     for _ in 0..60 {
-        code.extend(match random.u8(..10) {
+        code.extend(match random.u8(..12) {
             0 => vec![0x58],
             1 => vec![0x78],
             2 => vec![0x08, 0x78, 0x28],
@@ -47,7 +47,8 @@ fn busy_machine(seed: u64) -> Machine {
             6 => poke(0x16, random.u8(60..)),
             7 => vec![0xA9, random.u8(..6), 0x85, 0x00, 0xEE, 0x00, 0xA0],
             8 => vec![0xAD, 0x41, 0x9F],
-            _ => vec![0xA2, random.u8(1..20), 0xCA, 0xD0, 0xFD],
+            9 => vec![0xA0, random.u8(..20), 0x88, 0xD0, 0xFD],
+            _ => vec![0xA2, random.u8(..20), 0xCA, 0xD0, 0xFD],
         });
     }
     code.extend([0x4C, 40, (CODE >> 8) as u8]);

@@ -1,5 +1,7 @@
 //! A version 2 peripheral on the wires.
 
+use std::num::NonZeroU32;
+
 use anyhow::Result;
 use user_port_api::NEVER;
 use user_port_api::abi::{Answer, Event, cause, flag};
@@ -23,6 +25,8 @@ pub struct Evented {
     all_pins: u32,
     may_drive_low: u32,
     may_drive_high: u32,
+    /// The inputs that it has not yet been caught driving.
+    blameless_inputs: u32,
     heard: Heard,
     /// The answer's masks as they were when `drive` was worked out.
     answered: (u32, u32, u32),
@@ -56,6 +60,7 @@ impl Evented {
             lines: wiring.to_lines(u32::MAX),
             wiring,
             all_pins: pins_that(|_| true),
+            blameless_inputs: pins_that(|direction| direction == Direction::Input),
             may_drive_low: pins_that(|direction| direction != Direction::Input),
             may_drive_high: pins_that(|direction| {
                 matches!(direction, Direction::Output | Direction::Tristate)
@@ -121,6 +126,14 @@ impl Evented {
         }
         self.device.call(callback, now.cycle, &self.event, &mut self.answer)?;
         Ok(self.take_up_answer() | (self.answer.wake <= now.nanos))
+    }
+
+    /// A pin that it tries to drive although that is an input, the first time for each.
+    #[inline]
+    pub fn take_driven_input(&mut self) -> Option<usize> {
+        let pin = NonZeroU32::new(self.answer.drive & self.blameless_inputs)?.trailing_zeros();
+        self.blameless_inputs &= !(1 << pin);
+        Some(pin as usize)
     }
 
     /// Returns whether its drive changed.

@@ -192,7 +192,10 @@ impl Port {
         let changed = self.via.outputs() != self.via_outputs;
         if changed {
             self.via_outputs = self.via.outputs();
-            self.via_drive = Drive::of_via(self.via_outputs);
+            let before = std::mem::replace(&mut self.via_drive, Drive::of_via(self.via_outputs));
+            if self.census.polled > 0 && before.lines() != self.via_drive.lines() {
+                self.gather_polled();
+            }
         }
         let answered =
             self.census.polled > 0 && (changed || is_port_write) && self.write_polled(is_port_write);

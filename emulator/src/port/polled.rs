@@ -1,5 +1,7 @@
 //! Version 1 peripherals on the wires: when `step`, `read` and `write` are called, and what their results mean.
 
+use user_port_api::Line;
+
 use super::Port;
 use super::clock::Clock;
 use super::net::Drive;
@@ -34,20 +36,20 @@ impl Polled {
         }
     }
 
-    /// Steps towards `limit`. Returns the cycle in which its levels changed, if they did, and stops there.
+    /// Steps towards `limit`. Returns the cycle in which a `heeded` level changed, if one did, and stops there.
     #[inline]
-    fn step(&mut self, limit: u64, stride: u64) -> Option<u64> {
+    fn step(&mut self, limit: u64, stride: u64, heeded: u32) -> Option<u64> {
         let before = self.levels;
         let nanos = self.period * stride as u32 as f64;
         (self.stepped_to, self.levels) =
-            self.device.step_until(self.stepped_to, limit, stride, nanos, before);
-        (self.levels != before).then_some(self.stepped_to)
+            self.device.step_until(self.stepped_to, limit, stride, nanos, before, heeded);
+        ((self.levels ^ before) & heeded != 0).then_some(self.stepped_to)
     }
 
     /// Makes its clock exact with one short step, where `-user-step` has let it lag. Returns whether its levels changed.
     #[inline]
     fn catch_up(&mut self, cycle: u64) -> bool {
-        self.stepped_to < cycle && self.step(cycle, cycle - self.stepped_to).is_some()
+        self.stepped_to < cycle && self.step(cycle, cycle - self.stepped_to, u32::MAX).is_some()
     }
 }
 
@@ -71,12 +73,14 @@ impl Port {
     /// Steps them all towards `limit`. Returns the cycle in which any levels changed, and stops there.
     #[inline]
     pub(super) fn step_polled(&mut self, limit: u64) -> Option<u64> {
+        // Under the VIA's drive a level changes nothing, until that lets go. CB2 can hear PB7 even so.
+        let heeded = !self.via_drive.lines() | Line::PB7.mask();
         loop {
             // One alone can run ahead. Several go in lockstep, so that none passes another's edge.
             let goal = if self.census.stepped == 1 { limit } else { limit.min(self.next_step()) };
             let mut changed_at = None;
             for polled in all_polled(&mut self.slots) {
-                changed_at = polled.step(goal, self.user_step).or(changed_at);
+                changed_at = polled.step(goal, self.user_step, heeded).or(changed_at);
             }
             if changed_at.is_some() || goal == limit {
                 return changed_at;

@@ -118,6 +118,9 @@ impl Slot {
         if answer.flags & flag::STOP != 0 {
             journal.stop(answer.exit_status.try_into().unwrap_or(u8::MAX));
         }
+        if let Some(pin) = evented.take_driven_input() {
+            self.warn_of_driven_input(pin, now, journal);
+        }
         if self.services.has_messages() {
             self.pass_on_messages(now, journal);
         }
@@ -172,6 +175,17 @@ impl Slot {
         if let count @ 1.. = self.services.messages_left_out() {
             log::info!("{}: {count} more messages were left out", self.plan.id);
         }
+    }
+
+    #[cold]
+    fn warn_of_driven_input(&mut self, pin: usize, now: Moment, journal: &mut Journal) {
+        let Ok(loaded) = &self.plan.loaded else { return };
+        let Some(pin) = loaded.module.description().pins.get(pin) else { return };
+        let text = format!(
+            "it drives {}, which has no effect on an input; describe that pin as an output",
+            pin.name
+        );
+        self.log(Level::Warn, now, journal, text);
     }
 
     #[cold]

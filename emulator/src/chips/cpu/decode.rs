@@ -154,7 +154,7 @@ impl<B: Bus> Core<'_, B> {
             0x85 /* STA  */ => self.store(Zp, self.r.a),
             0x86 /* STX  */ => self.store(Zp, self.r.x),
             0x87 /* SMB0 */ => self.change_bit(0, true),
-            0x88 /* DEY  */ => self.r.y = self.implied(self.r.y, Flags::dec),
+            0x88 /* DEY  */ => self.r.y = self.count_down(self.r.y),
             0x89 /* BIT  */ => self.bit(Imm),
             0x8A /* TXA  */ => self.r.a = self.transfer(self.r.x),
             0x8B /* NOP  */ => {}
@@ -224,7 +224,7 @@ impl<B: Bus> Core<'_, B> {
             0xC7 /* SMB4 */ => self.change_bit(4, true),
             0xC8 /* INY  */ => self.r.y = self.implied(self.r.y, Flags::inc),
             0xC9 /* CMP  */ => self.compare(Imm, self.r.a),
-            0xCA /* DEX  */ => self.r.x = self.implied(self.r.x, Flags::dec),
+            0xCA /* DEX  */ => self.r.x = self.count_down(self.r.x),
             0xCB /* WAI  */ => return self.halt(Ending::Waiting),
             0xCC /* CPY  */ => self.compare(Abs, self.r.y),
             0xCD /* CMP  */ => self.compare(Abs, self.r.a),

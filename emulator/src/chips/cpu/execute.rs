@@ -36,6 +36,20 @@ impl<B: Bus> Core<'_, B> {
         operation(&mut self.r.p, value)
     }
 
+    /// DEX and DEY. With a BNE back they make the delay loop in which drivers spend most of their time, and a bus that
+    /// would notice nothing may pass over all its turns but the last.
+    #[inline(always)]
+    pub fn count_down(&mut self, mut index: u8) -> u8 {
+        const BNE_BACK: [u8; 2] = [0xD0, 0xFD];
+        const CYCLES_A_TURN: u8 = 5;
+        if self.bus.peek_code(self.pc) == Some(BNE_BACK)
+            && same_page(self.pc.wrapping_sub(1), self.pc.wrapping_add(2))
+        {
+            index = index.wrapping_sub(self.bus.skip_turns(index.wrapping_sub(1), CYCLES_A_TURN));
+        }
+        self.implied(index, Flags::dec)
+    }
+
     /// A two-cycle instruction that sets a flag or S to `value`.
     #[inline(always)]
     pub fn set<T>(&mut self, value: T) -> T {

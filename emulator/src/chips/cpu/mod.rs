@@ -39,6 +39,16 @@ pub trait Bus {
         self.read(address)
     }
 
+    /// No cycle. The next instruction's first two bytes, if they are in plain memory that nobody watches.
+    fn peek_code(&self, _pc: u16) -> Option<[u8; 2]> {
+        None
+    }
+
+    /// Lets up to `turns` of a loop in such memory go by unmade, as far as no interrupt can be due. Returns how many.
+    fn skip_turns(&mut self, _turns: u8, _cycles_a_turn: u8) -> u8 {
+        0
+    }
+
     /// No cycle. Whether the instruction at `pc` may follow at once, since no interrupt can be due.
     fn goes_on_to(&mut self, _pc: u16) -> bool {
         false

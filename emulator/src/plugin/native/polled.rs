@@ -46,7 +46,7 @@ impl PolledDevice {
     }
 
     /// Steps it from `cycle` towards `limit`, `stride` cycles and `nanos` at a time, and stops early when its
-    /// levels are no longer `levels`. Returns the cycle reached and its levels there.
+    /// levels differ from `levels` on a `heeded` line. Returns the cycle reached and its levels there.
     #[inline]
     pub fn step_until(
         &mut self,
@@ -55,21 +55,23 @@ impl PolledDevice {
         stride: u64,
         nanos: f64,
         levels: u32,
+        heeded: u32,
     ) -> (u64, u32) {
         let port = &self.loan.device.v1;
         let Some(step) = port.step else { return (limit, levels) };
         let (userdata, connected) = (port.userdata, self.connected());
         self.loan.run(Call::Step, cycle, || {
+            let mut stepped = levels;
             while cycle + stride <= limit {
                 cycle += stride;
                 crash::set_cycle(cycle);
                 // SAFETY: as in `read`.
-                let stepped = unsafe { step(nanos, userdata) } & connected;
-                if stepped != levels {
-                    return (cycle, stepped);
+                stepped = unsafe { step(nanos, userdata) } & connected;
+                if (stepped ^ levels) & heeded != 0 {
+                    break;
                 }
             }
-            (cycle, levels)
+            (cycle, stepped)
         })
     }
 
