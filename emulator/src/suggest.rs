@@ -6,8 +6,9 @@ const MIN_SIMILARITY: f64 = 0.7;
 /// The choice that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
-    let scored =
-        choices.into_iter().map(|choice| (strsim::jaro_winkler(&word, &choice.to_lowercase()), choice));
+    // The score is too kind to a very short choice that merely occurs in the word.
+    let candidates = choices.into_iter().filter(|choice| 3 * choice.len() >= word.len());
+    let scored = candidates.map(|choice| (strsim::jaro_winkler(&word, &choice.to_lowercase()), choice));
     scored
         .filter(|(score, _)| *score >= MIN_SIMILARITY)
         .min_by(|a, b| b.0.total_cmp(&a.0))

@@ -36,6 +36,7 @@ fn busy_machine(seed: u64) -> Machine {
             [poke(via + 11, 0x40), poke(via + 14, 0xE0), poke(via + 4, 200), poke(via + 5, 0)].concat()
         })
         .concat();
+    code.extend([0x58, 0xCB]);
     for _ in 0..60 {
         code.extend(match random.u8(..12) {
             0 => vec![0x58],
