@@ -9,7 +9,7 @@ mod support;
 use std::env;
 use std::process::Command;
 
-use measure::{medians, output, peak_kib, seconds};
+use measure::{best_times, output, peak_kib, seconds};
 use support::{Scratch, X16PORT, example, repo};
 
 /// One pass of each workload. The CRC is bitwise, over a page; the bit-bang loop makes an edge every 70 cycles.
@@ -86,7 +86,7 @@ fn loops(scratch: &Scratch) {
         let cycles = repeat(scratch, workload, thousands);
         let arguments = [&["-rom", "rom.bin", "-via2"], flags].concat();
         let theirs = peer(scratch, &[&["-testbench"], &arguments[..]].concat());
-        let times = medians(5, [ours(scratch, &arguments)].into_iter().chain(theirs));
+        let times = best_times(5, [ours(scratch, &arguments)].into_iter().chain(theirs));
         let against =
             |time: &f64| format!(" against {:.0} MHz, ratio {:.1}", cycles / time / 1e6, time / times[0]);
         println!(
@@ -102,7 +102,7 @@ fn idle(scratch: &Scratch) {
         repeat(scratch, workload, thousands);
         let [alone, with] = [&[][..], &["-user-peripheral", "uart,rxd=PB0,txd=PB1"]]
             .map(|flags| ours(scratch, &[&["-rom", "rom.bin", "-via2"], flags].concat()));
-        let times = medians(41, [alone, with]);
+        let times = best_times(101, [alone, with]);
         println!("an idle version 2 peripheral, on {name}: {:+.1}%", (times[1] / times[0] - 1.0) * 100.0);
     }
 }
@@ -130,7 +130,7 @@ fn uart(scratch: &Scratch) {
     build_both(scratch, "busy_uart");
     let bundled = "uart,pace=line,in=noise.bin,out=/dev/null";
     let runs = [(bundled, &[][..]), (bundled, &["-vcd", "port.vcd"]), ("./busy_uart.wasm", &[])];
-    let times = medians(5, runs.map(|(peripheral, flags)| duplex(scratch, peripheral, 10, flags)));
+    let times = best_times(15, runs.map(|(peripheral, flags)| duplex(scratch, peripheral, 10, flags)));
     println!(
         "the uart, busy both ways: {:.0} MHz, and {:.0} MHz with -vcd",
         80.0 / times[0],
@@ -181,7 +181,7 @@ fn events(scratch: &Scratch) {
                 .and_then(|head| head.rsplit(' ').next()?.parse::<f64>().ok())
                 .expect(&log)
         };
-        let times = medians(5, [run(cycles), run(100)]);
+        let times = best_times(5, [run(cycles), run(100)]);
         println!("an event, {kind}: {:.0} ns", (times[0] - times[1]) / (count(cycles) - count(100)) * 1e9);
     }
 }
@@ -191,7 +191,7 @@ fn start(scratch: &Scratch) {
     let run = || ours(scratch, &["-prg", "nothing.prg", "-run"]);
     println!(
         "a run that does nothing: {:.1} ms, in {:.1} MiB",
-        medians(101, [run()])[0] * 1e3,
+        best_times(101, [run()])[0] * 1e3,
         peak_kib(&run()) / 1024.0
     );
 }
@@ -206,7 +206,7 @@ fn benches(scratch: &Scratch) {
     for count in [200, 2000] {
         (0..count).for_each(|index| scratch.write(&format!("{count}/{index}.bench.toml"), bench));
         let run = || ours(scratch, &["-bench", &count.to_string(), "-jobs", "2"]);
-        let (time, memory) = (medians(3, [run()])[0], peak_kib(&run()) / 1024.0);
+        let (time, memory) = (best_times(3, [run()])[0], peak_kib(&run()) / 1024.0);
         println!("{count} benches of an emulated second, on two cores: {time:.1} s, in {memory:.1} MiB");
     }
 }
@@ -215,7 +215,7 @@ fn basic(scratch: &Scratch) {
     let Ok(rom) = env::var("X16_ROM") else { return println!("a BASIC loop: not measured without X16_ROM") };
     scratch.write("loop.bas", "10 FOR I=1 TO 30000:A=A+I*2/3:NEXT\n20 POWEROFF\n");
     let arguments = ["-rom", &rom, "-bas", "loop.bas", "-run"];
-    let times = medians(3, [ours(scratch, &arguments)].into_iter().chain(peer(scratch, &arguments)));
+    let times = best_times(3, [ours(scratch, &arguments)].into_iter().chain(peer(scratch, &arguments)));
     let against = |time: &f64| format!(" against {time:.2} s, ratio {:.1}", time / times[0]);
     println!("a BASIC loop: {:.2} s{}", times[0], times.get(1).map(against).unwrap_or_default());
 }

@@ -22,11 +22,14 @@ pub fn seconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Each command's median wall time. They run in turn, so that a change in the machine's load hits all alike.
-pub fn medians(runs: usize, commands: impl IntoIterator<Item = Command>) -> Vec<f64> {
-    let mut all: Vec<_> = commands.into_iter().map(|command| (command, Vec::new())).collect();
+/// Each command's shortest wall time, since other work on the computer only ever adds to one. They run in turn, so
+/// that a change in that work hits all alike.
+pub fn best_times(runs: usize, commands: impl IntoIterator<Item = Command>) -> Vec<f64> {
+    let mut all: Vec<_> = commands.into_iter().map(|command| (command, f64::INFINITY)).collect();
     for _ in 0..runs {
-        all.iter_mut().for_each(|(command, times)| times.push(seconds(|| drop(output(command)))));
+        for (command, best) in &mut all {
+            *best = best.min(seconds(|| drop(output(command))));
+        }
     }
-    all.iter_mut().map(|(_, times)| *times.select_nth_unstable_by(runs / 2, f64::total_cmp).1).collect()
+    all.into_iter().map(|(_, best)| best).collect()
 }
