@@ -98,7 +98,7 @@ fn loops(scratch: &Scratch) {
 }
 
 fn idle(scratch: &Scratch) {
-    for (name, workload, thousands) in [("compute", COMPUTE, 2), ("bit-bang", BIT_BANG, 8)] {
+    for (name, workload, thousands) in [("compute", COMPUTE, 8), ("bit-bang", BIT_BANG, 8)] {
         repeat(scratch, workload, thousands);
         let [alone, with] = [&[][..], &["-user-peripheral", "uart,rxd=PB0,txd=PB1"]]
             .map(|flags| ours(scratch, &[&["-rom", "rom.bin", "-via2"], flags].concat()));

@@ -23,6 +23,8 @@ pub struct Slot {
     pub services: Arc<Services>,
     /// Saves taking the stream's lock to find out.
     has_stream: bool,
+    /// As of the last poll.
+    is_stream_live: bool,
     pub last_complaint: Option<String>,
 }
 
@@ -40,6 +42,7 @@ impl Slot {
             plan,
             services: Arc::default(),
             has_stream: false,
+            is_stream_live: false,
             last_complaint: None,
         }
     }
@@ -139,8 +142,9 @@ impl Slot {
         if !self.has_stream {
             return false;
         }
-        let (has_news, error) =
-            self.services.with_stream(|stream| (stream.take_news(), stream.take_error())).unwrap_or_default();
+        let look = |stream: &mut Stream| (stream.take_news(), stream.take_error(), stream.is_live());
+        let (has_news, error, is_live) = self.services.with_stream(look).unwrap_or_default();
+        self.is_stream_live = is_live;
         if let Some(error) = error {
             self.log(Level::Error, now, journal, error);
             journal.abort();
@@ -162,8 +166,7 @@ impl Slot {
 
     pub fn wants_real_time(&self) -> bool {
         let Running::Evented(evented) = &self.running else { return false };
-        evented.answer.flags & flag::REAL_TIME != 0
-            || self.has_stream && self.services.with_stream(|stream| stream.is_live()) == Some(true)
+        evented.answer.flags & flag::REAL_TIME != 0 || self.is_stream_live
     }
 
     /// Delivers what is left in the stream, and accounts for messages past the limits.
