@@ -20,7 +20,7 @@ text=$'Hello from the\rCommander X16!'
 for ((i = 0; i < ${#text}; i++)); do
     printf %s "${text:i:1}"
     sleep 0.1
-done >tty
+done >./tty
 # Pause, and measure the echo's start bit.
 xdotool sleep 1 key ctrl+t sleep 1 key End Right Tab Right mousemove 0 0 sleep 1
 import -window "$window" shot.png
