@@ -55,7 +55,7 @@ $(PYTHON_TOOLS)/bin/mypy:
 	$(PYTHON_TOOLS)/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0
 
 bench:
-	@scripts/need $(BUILD_PACKAGES) $(WASM_PACKAGES) cc65 python3 time
+	@scripts/need $(BUILD_PACKAGES) $(WASM_PACKAGES) cc65 python3 time valgrind
 	X16PORT_PEER='$(if $(PEER),$(abspath $(PEER)))' cargo bench --locked -p x16port --bench speed
 
 dist: build

@@ -9,7 +9,7 @@ mod support;
 use std::env;
 use std::process::Command;
 
-use measure::{best_times, output, peak_kib, seconds};
+use measure::{best_times, instructions, output, peak_kib, seconds};
 use support::{Scratch, X16PORT, example, repo};
 
 /// One pass of each workload. The CRC is bitwise, over a page; the bit-bang loop makes an edge every 70 cycles.
@@ -97,13 +97,16 @@ fn loops(scratch: &Scratch) {
     }
 }
 
+/// By instructions, since the cost is smaller than the scatter of any timing.
 fn idle(scratch: &Scratch) {
-    for (name, workload, thousands) in [("compute", COMPUTE, 8), ("bit-bang", BIT_BANG, 8)] {
+    for (name, workload, thousands) in [("compute", COMPUTE, 1), ("bit-bang", BIT_BANG, 4)] {
         repeat(scratch, workload, thousands);
         let [alone, with] = [&[][..], &["-user-peripheral", "uart,rxd=PB0,txd=PB1"]]
-            .map(|flags| ours(scratch, &[&["-rom", "rom.bin", "-via2"], flags].concat()));
-        let times = best_times(101, [alone, with]);
-        println!("an idle version 2 peripheral, on {name}: {:+.1}%", (times[1] / times[0] - 1.0) * 100.0);
+            .map(|flags| instructions(&ours(scratch, &[&["-rom", "rom.bin", "-via2"], flags].concat())));
+        println!(
+            "an idle version 2 peripheral, on {name}: {:+.2}% instructions",
+            (with / alone - 1.0) * 100.0
+        );
     }
 }
 

@@ -33,3 +33,13 @@ pub fn best_times(runs: usize, commands: impl IntoIterator<Item = Command>) -> V
     }
     all.into_iter().map(|(_, best)| best).collect()
 }
+
+/// How many instructions a command takes, as valgrind counts them.
+pub fn instructions(command: &Command) -> f64 {
+    let mut counted = Command::new("valgrind");
+    counted.args(["--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts"]);
+    let folder = command.get_current_dir().unwrap();
+    output(counted.arg(command.get_program()).args(command.get_args()).current_dir(folder));
+    let counts = std::fs::read_to_string(folder.join("counts")).unwrap();
+    counts.lines().find_map(|line| line.strip_prefix("summary: ")).unwrap().trim().parse().unwrap()
+}
