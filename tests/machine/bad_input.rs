@@ -77,6 +77,25 @@ fn an_output_never_replaces_an_input() {
 }
 
 #[test]
+fn an_input_is_known_under_another_name() {
+    let scratch = Scratch::new();
+    scratch.write("capture.txt", "precious");
+    std::fs::hard_link(scratch.path("capture.txt"), scratch.path("twin.txt")).unwrap();
+    let outcome = scratch.run(&["-user-peripheral", "uart,in=capture.txt", "-vcd", "twin.txt"]);
+    outcome.expect_status(2).expect_in_stderr("-vcd would write over");
+    assert_eq!(scratch.text("capture.txt"), "precious");
+}
+
+#[test]
+fn a_dash_is_not_taken_for_a_file() {
+    let scratch = Scratch::new();
+    for flags in [["-vcd", "-"], ["-user-peripheral", "uart,out=-"]] {
+        scratch.run(&flags).expect_status(2).expect_in_stderr("- does not stand for stdout");
+    }
+    assert!(!scratch.path("-").exists());
+}
+
+#[test]
 fn screenshots() {
     refuses(
         "-screenshot",

@@ -45,7 +45,7 @@ fn a_rom_beside_the_binary_is_used_and_named_under_log() {
     scratch.run(&["-log", "-max-cycles", "10"]).expect_in_stderr("ROM: the built-in one");
     scratch.bare_rom("rom.bin", "poke EXIT, 5");
     scratch.tool("cp", &[X16PORT, "x16port"]);
-    let outcome =
-        Running::start(scratch.command(scratch.path("x16port")).args(["-headless", "-log"])).finish();
-    outcome.expect_status(5).expect_in_stderr("rom.bin");
+    let run = |flags: &[&str]| Running::start(scratch.command(scratch.path("x16port")).args(flags)).finish();
+    run(&["-headless", "-vcd", "rom.bin"]).expect_status(2).expect_in_stderr("in use for the ROM");
+    run(&["-headless", "-log"]).expect_status(5).expect_in_stderr("rom.bin");
 }

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
-use super::config::{Config, RomChoice};
+use super::config::Config;
+use crate::host;
 use crate::plugin::description::Kind;
 use crate::plugin::{Loaded, Plan};
 
@@ -18,41 +19,46 @@ struct Use {
 /// Refuses a run in which a file that is written afresh has another use too. Each plan comes with the code that it
 /// is to run.
 pub fn check(config: &Config, peripherals: &[(&Plan, Option<&Loaded>)]) -> Result<()> {
-    let uses = uses(config, peripherals);
+    let uses = uses(config, peripherals)?;
     for (index, output) in uses.iter().enumerate().filter(|(_, output)| output.is_replaced) {
         let mut others = uses.iter().enumerate().filter(|(other, _)| *other != index);
-        if let Some((_, other)) = others.find(|(_, other)| other.path == output.path) {
+        if let Some((_, other)) = others.find(|(_, other)| host::file::is_same(&other.path, &output.path)) {
             let (output, other, path) = (&output.named_by, &other.named_by, output.path.display());
-            bail!("{output} would write over {path}, which {other} also names; give it a file of its own");
+            bail!("{output} would write over {path}, which is in use for {other}; give it a file of its own");
         }
     }
     Ok(())
 }
 
-fn uses(config: &Config, peripherals: &[(&Plan, Option<&Loaded>)]) -> Vec<Use> {
+fn uses(config: &Config, peripherals: &[(&Plan, Option<&Loaded>)]) -> Result<Vec<Use>> {
     let mut uses = Vec::new();
-    let mut add = |named_by: &str, path: Option<&Path>, is_replaced| {
+    let mut add = |named_by: &str, path: Option<&Path>, is_replaced: bool| {
+        ensure!(
+            !is_replaced || path != Some(Path::new("-")),
+            "{named_by} needs a file's name, and - does not stand for stdout; write ./- for a file called that"
+        );
         if let Some(path) = path.and_then(real_file) {
             uses.push(Use { named_by: named_by.to_owned(), path, is_replaced });
         }
+        Ok(())
     };
-    add("-vcd", config.vcd.as_deref(), true);
-    add("-screenshot", config.screenshot.as_deref(), true);
-    add("-rom", if let RomChoice::File(path) = &config.rom { Some(path) } else { None }, false);
-    add("-prg", config.prg.as_ref().map(|prg| &*prg.path), false);
-    add("-bas", config.bas.as_deref(), false);
-    add("-labels", config.labels.as_deref(), false);
-    add("-nvram", config.nvram.as_deref(), false);
-    add("-sdcard", config.sdcard.as_deref(), false);
+    add("-vcd", config.vcd.as_deref(), true)?;
+    add("-screenshot", config.screenshot.as_deref(), true)?;
+    add("the ROM", config.rom.file().as_deref(), false)?;
+    add("-prg", config.prg.as_ref().map(|prg| &*prg.path), false)?;
+    add("-bas", config.bas.as_deref(), false)?;
+    add("-labels", config.labels.as_deref(), false)?;
+    add("-nvram", config.nvram.as_deref(), false)?;
+    add("-sdcard", config.sdcard.as_deref(), false)?;
     for &(plan, loaded) in peripherals {
-        add("-user-peripheral", plan.source.path(), false);
+        add("-user-peripheral", plan.source.path(), false)?;
         let Some(loaded) = loaded else { continue };
         for option in loaded.module.description().options.iter().filter(|option| option.kind == Kind::Path) {
             let path = loaded.settings.value(&option.name).map(Path::new);
-            add(&format!("{}'s {}=", plan.id, option.name), path, option.is_hosts && option.name == "out");
+            add(&format!("{}'s {}=", plan.id, option.name), path, option.is_hosts && option.name == "out")?;
         }
     }
-    uses
+    Ok(uses)
 }
 
 /// One spelling for a file, whether it exists yet or not. Devices such as `/dev/null` may be shared.

@@ -34,12 +34,7 @@ pub struct Rom {
 
 impl Rom {
     pub fn load(choice: &RomChoice) -> Result<Self> {
-        let path = match choice {
-            RomChoice::File(path) => Some(path.clone()),
-            RomChoice::Nearest => beside_binary(),
-            RomChoice::BuiltIn => None,
-        };
-        let Some(path) = path else {
+        let Some(path) = choice.file() else {
             log::debug!("ROM: the built-in one");
             return Ok(Self { bytes: console::ROM.to_vec(), kind: RomKind::BuiltIn });
         };
@@ -74,6 +69,15 @@ impl Rom {
     }
 }
 
-fn beside_binary() -> Option<PathBuf> {
-    Some(std::env::current_exe().ok()?.with_file_name("rom.bin")).filter(|path| path.exists())
+impl RomChoice {
+    /// The file that is meant, unless it is the built-in ROM.
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        match self {
+            Self::File(path) => Some(path.clone()),
+            Self::Nearest => {
+                Some(std::env::current_exe().ok()?.with_file_name("rom.bin")).filter(|path| path.exists())
+            }
+            Self::BuiltIn => None,
+        }
+    }
 }
