@@ -30,7 +30,7 @@ pub use plan::{Loaded, Plan, PlanError, check_outputs, plan_all};
 pub use services::{Message, Services};
 pub use settings::Settings;
 pub use spec::{Spec, same_key};
-pub use value::parse_integer;
+pub use value::{after_hex_prefix, parse_integer};
 
 /// The exit status when a library crashes.
 pub const CRASH_STATUS: u8 = 125;

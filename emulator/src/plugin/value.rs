@@ -40,11 +40,17 @@ impl Kind {
 
 /// Decimal, or hexadecimal after `$` or `0x`. Underscores may part the digits.
 pub fn parse_integer(text: &str) -> Option<i64> {
-    let text = text.trim().replace('_', "").to_ascii_lowercase();
-    match text.strip_prefix('$').or(text.strip_prefix("0x")) {
+    let text = text.trim().replace('_', "");
+    match after_hex_prefix(&text) {
+        Some(digits) if digits.starts_with(['+', '-']) => None,
         Some(digits) => i64::from_str_radix(digits, 16).ok(),
         None => text.parse().ok(),
     }
+}
+
+/// What follows `$` or `0x`, if `text` begins with one.
+pub fn after_hex_prefix(text: &str) -> Option<&str> {
+    ["$", "0x", "0X"].iter().find_map(|prefix| text.strip_prefix(prefix))
 }
 
 fn within<T: PartialOrd + Display>(value: Option<T>, min: Option<T>, max: Option<T>) -> Option<String> {
@@ -76,5 +82,15 @@ impl Display for Kind {
             Self::Text => f.write_str("text"),
             Self::Path => f.write_str("a path"),
         }
+    }
+}
+
+#[test]
+fn integers_are_read_in_either_base() {
+    for text in ["2049", " 2_049 ", "$801", "0x0801", "0X801"] {
+        assert_eq!(parse_integer(text), Some(0x801), "{text}");
+    }
+    for text in ["", "$", "$-5", "0x+5", "801h"] {
+        assert_eq!(parse_integer(text), None, "{text}");
     }
 }

@@ -8,6 +8,7 @@ use anyhow::{Context, Error, Result, bail, ensure};
 use super::file_kind::{TEXT, foreign_kind};
 use crate::host;
 use crate::machine::{BANKED_RAM_START, IO_START, Memory, RAM_BANK_BYTES, ROM_START};
+use crate::plugin::after_hex_prefix;
 
 /// Where a BASIC program begins.
 pub const BASIC_START: u16 = 0x0801;
@@ -32,7 +33,7 @@ impl FromStr for ProgramSpec {
         let Some((path, address)) = text.rsplit_once(',').filter(|_| !Path::new(text).exists()) else {
             return Ok(Self { path: text.into(), address: None });
         };
-        let digits = address.strip_prefix('$').or(address.strip_prefix("0x")).unwrap_or(address);
+        let digits = after_hex_prefix(address).unwrap_or(address);
         let address = u16::from_str_radix(digits, 16).ok().with_context(|| {
             format!("\"{address}\" is no address; write it in hexadecimal, as in {path},0801")
         })?;

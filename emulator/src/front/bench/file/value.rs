@@ -9,7 +9,7 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use user_port_api::Line;
 
 use crate::plugin::description::parse_line;
-use crate::plugin::parse_integer;
+use crate::plugin::{after_hex_prefix, parse_integer};
 use crate::port::Clock;
 
 /// Longer suffixes come before those that they end with.
@@ -274,7 +274,7 @@ pub struct Hex(pub Vec<u8>);
 
 schema!(Hex, {
     "description": "Bytes in hexadecimal, such as \"01 02 FF\"",
-    "type": "string", "pattern": "^[\\s,]*((\\$|0x)?([0-9A-Fa-f]{2})+([\\s,]+|$))+$",
+    "type": "string", "pattern": "^[\\s,]*((\\$|0[xX])?([0-9A-Fa-f]{2})+([\\s,]+|$))+$",
 });
 
 impl TryFrom<Scalar> for Hex {
@@ -285,7 +285,7 @@ impl TryFrom<Scalar> for Hex {
         let Scalar::Text(text) = value else { return Err(EXPECTED.to_owned()) };
         let mut bytes = Vec::new();
         for word in text.replace(',', " ").split_whitespace() {
-            let digits = word.strip_prefix('$').or(word.strip_prefix("0x")).unwrap_or(word);
+            let digits = after_hex_prefix(word).unwrap_or(word);
             let nibbles: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
             let Some((pairs @ [_, ..], [])) = nibbles.as_ref().map(|nibbles| nibbles.as_chunks()) else {
                 return Err(format!("found {word:.20}, {EXPECTED}"));
