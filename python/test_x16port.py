@@ -67,6 +67,9 @@ class DescriptionTest(unittest.TestCase):
         talk(device, START)
         with self.assertRaisesRegex(TypeError, r"self\.clock\.high"):
             device.q.drive(not device.clock)
+        with self.assertRaisesRegex(TypeError, r"self\.clock\.high"):
+            device.q.drive(device.clock != 1)
+        self.assertEqual({device.clock: "clock", device.q: "q"}[device.q], "q")
         with self.assertRaisesRegex(AttributeError, r"self\.q\.drive\("):
             device.q = True
 

@@ -93,6 +93,13 @@ class Input:
     def __bool__(self) -> NoReturn:
         raise TypeError(f"a pin is neither true nor false; its level is self.{self._name}.high")
 
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int):
+            raise TypeError(f"a pin is not a number; its level is self.{self._name}.high")
+        return self is other
+
+    __hash__ = object.__hash__
+
     @property
     def high(self) -> bool:
         """Whether its line is high. A pin that is not wired reads high."""
