@@ -154,6 +154,20 @@ fn a_block_is_read_from_the_image_and_another_written() {
 
 #[test]
 #[cfg(unix)]
+fn an_image_has_one_writer_and_any_number_of_readers() {
+    let scratch = Scratch::new();
+    scratch.write("card.img", noisy_image());
+    let forever = "poke STDOUT, 10\n bra *";
+    scratch.bare_rom("first.bin", &format!("{}\n{COPY_A_BLOCK}\n{forever}", include_str!("drivers.inc")));
+    let first = scratch.start(&["-rom", "first.bin", "-sdcard", "card.img"]);
+    first.await_stdout("E5 \n");
+    run(&scratch, "sd_start", &["-sdcard", "card.img"]).expect_status(0);
+    let second = run(&scratch, COPY_A_BLOCK, &["-sdcard", "card.img"]);
+    second.expect_status(1).expect_in_stderr("another emulator is writing to it");
+}
+
+#[test]
+#[cfg(unix)]
 fn a_block_that_the_host_cannot_write_fails_the_run() {
     use crate::support::{Running, X16PORT};
     let scratch = Scratch::new();

@@ -1,6 +1,6 @@
 //! `-sdcard`: a disk image as the card's blocks. Each block goes to the file as the program writes it.
 
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::mpsc::Sender;
@@ -19,6 +19,7 @@ pub struct Image {
     name: String,
     blocks: u64,
     is_read_only: bool,
+    is_locked: bool,
     /// Takes the first failure to the user. The KERNAL never looks at the card's answer to a write.
     failure: Option<Sender<Error>>,
 }
@@ -53,7 +54,14 @@ impl Image {
                 "{name} has no partition table, and the official ROM needs one with a FAT32 partition"
             );
         }
-        Ok(Self { file, name, blocks: size / BLOCK_SIZE as u64, is_read_only, failure: Some(failure) })
+        Ok(Self {
+            file,
+            name,
+            blocks: size / BLOCK_SIZE as u64,
+            is_read_only,
+            is_locked: false,
+            failure: Some(failure),
+        })
     }
 
     fn access(
@@ -88,9 +96,19 @@ impl Blocks for Image {
     }
 
     fn write(&mut self, index: u64, block: &[u8; BLOCK_SIZE]) -> io::Result<()> {
-        let is_read_only = self.is_read_only;
+        let (is_read_only, is_locked) = (self.is_read_only, self.is_locked);
         self.access("write", index, |file| {
-            if is_read_only { Err(io::Error::other("the file is read-only")) } else { file.write_all(block) }
-        })
+            if is_read_only {
+                return Err(io::Error::other("the file is read-only"));
+            }
+            // Runs that only read may share an image, but two writers would wreck its file system. The lock lasts
+            // until the file is closed, and a host that has no locks is no reason to refuse.
+            if !is_locked && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+                return Err(io::Error::other("another emulator is writing to it; give each its own copy"));
+            }
+            file.write_all(block)
+        })?;
+        self.is_locked = true;
+        Ok(())
     }
 }
