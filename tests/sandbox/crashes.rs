@@ -105,6 +105,20 @@ fn last_words_are_not_lost() {
 }
 
 #[test]
+fn the_waveform_and_an_output_file_reach_the_crash() {
+    for (ending, status) in [(FAULT, 125), ("exit(3)", 3)] {
+        let scratch = Scratch::new();
+        scratch.c_library("libbad.so", &version_2("", &format!("host->send(host, 'x'); {ending}")), &[]);
+        let flags = ["-user-peripheral", "./libbad.so,out=sent.txt", "-vcd", "port.vcd"];
+        scratch.run_bare("poke DDRA, 1\npoke ORA_, 1\npause 100", &flags).expect_status(status);
+        assert_eq!(scratch.text("sent.txt"), "x");
+        let edges = scratch
+            .tool("sigrok-cli", &["-i", "port.vcd", "-P", "counter:data=PA0", "-A", "counter=edge_count"]);
+        assert_eq!(edges.lines().last(), Some("counter-1: 2"));
+    }
+}
+
+#[test]
 fn a_fault_on_another_thread_is_not_blamed_on_the_callback() {
     let helpers = format!("#include <pthread.h>\nstatic void *other(void *none) {{ {FAULT}; return none; }}");
     let code = "pthread_t thread; pthread_create(&thread, 0, other, 0), pthread_join(thread, 0)";

@@ -3,6 +3,7 @@
 
 pub mod file;
 mod inbox;
+pub mod rescue;
 pub mod stdin;
 pub mod stdout;
 pub mod stream;

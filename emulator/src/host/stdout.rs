@@ -61,7 +61,7 @@ pub fn flush() {
 
 /// Delivers what is buffered from a signal handler, as the process ends. It takes no lock that is held, allocates
 /// nothing and leaves C's `stdout` alone.
-pub fn rescue() {
+pub(super) fn rescue() {
     if let Ok(stdout) = STDOUT.try_lock() {
         _ = os::write_stdout(&stdout.buffer);
     }

@@ -40,7 +40,7 @@ impl Slot {
         Self {
             running: Running::Absent,
             plan,
-            services: Arc::default(),
+            services: Services::with_rescue(),
             has_stream: false,
             is_stream_live: false,
             last_complaint: None,

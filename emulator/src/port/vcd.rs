@@ -1,24 +1,32 @@
 //! `-vcd`: the port's waveform as a Value Change Dump, written as it happens.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
 use super::Moment;
 use super::probe::{self, Activity, Probe};
+use crate::host::rescue;
 
 const BUFFER_BYTES: usize = 64 << 10;
 
 /// A probe that writes a VCD file.
 pub struct VcdWriter {
     path: PathBuf,
+    /// Shared with the rescue after a crash.
+    dump: Rc<RefCell<Dump>>,
+    result: io::Result<()>,
+}
+
+struct Dump {
     file: BufWriter<File>,
     /// The latest time and levels, held back until time moves on, so that only an instant's last word is written.
     latest: (u64, u32),
     written_levels: Option<u32>,
-    result: io::Result<()>,
 }
 
 impl VcdWriter {
@@ -34,13 +42,27 @@ impl VcdWriter {
             Ok(file)
         };
         let file = create().with_context(|| format!("cannot create the waveform {}", path.display()))?;
-        Ok(Self {
-            path: path.to_owned(),
-            file,
-            latest: (0, probe::ALL),
-            written_levels: None,
-            result: Ok(()),
-        })
+        let dump = Rc::new(RefCell::new(Dump { file, latest: (0, probe::ALL), written_levels: None }));
+        let unfinished = Rc::downgrade(&dump);
+        rescue::enlist(move || {
+            if let Some(dump) = unfinished.upgrade()
+                && let Ok(mut dump) = dump.try_borrow_mut()
+            {
+                _ = dump.end(0);
+            }
+        });
+        Ok(Self { path: path.to_owned(), dump, result: Ok(()) })
+    }
+}
+
+impl Dump {
+    fn end(&mut self, nanos: u64) -> io::Result<()> {
+        // Readers stop at the last time, so one must follow the last edge.
+        let end = nanos.max(self.latest.0 + 1);
+        self.write_latest()?;
+        self.write_time(end)?;
+        self.latest.0 = end;
+        self.file.flush()
     }
 
     fn write_latest(&mut self) -> io::Result<()> {
@@ -71,10 +93,11 @@ fn identifier(signal: u32) -> u8 {
 impl Probe for VcdWriter {
     fn see(&mut self, at: Moment, activity: Activity) {
         let Activity::Levels { levels, .. } = activity else { return };
-        if at.nanos > self.latest.0 && self.result.is_ok() {
-            self.result = self.write_latest();
+        let mut dump = self.dump.borrow_mut();
+        if at.nanos > dump.latest.0 && self.result.is_ok() {
+            self.result = dump.write_latest();
         }
-        self.latest = (at.nanos, levels);
+        dump.latest = (at.nanos, levels);
     }
 
     fn is_broken(&self) -> bool {
@@ -82,13 +105,8 @@ impl Probe for VcdWriter {
     }
 
     fn finish(&mut self, at: Moment) -> Result<()> {
-        // Readers stop at the last time, so one must follow the last edge.
-        let end = at.nanos.max(self.latest.0 + 1);
         let result = std::mem::replace(&mut self.result, Ok(()));
-        let result = result
-            .and_then(|()| self.write_latest())
-            .and_then(|()| self.write_time(end))
-            .and_then(|()| self.file.flush());
+        let result = result.and_then(|()| self.dump.borrow_mut().end(at.nanos));
         result.with_context(|| format!("cannot write the waveform {}", self.path.display()))
     }
 }

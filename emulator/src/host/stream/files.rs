@@ -76,6 +76,11 @@ impl OutputFile {
         self.attempt(BufWriter::flush);
     }
 
+    /// As [`Self::flush`], but allocates nothing.
+    pub fn rescue(&mut self) {
+        _ = self.writer.as_mut().map(BufWriter::flush);
+    }
+
     fn attempt(&mut self, action: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) {
         if let Some(Err(error)) = self.writer.as_mut().map(action) {
             self.error = Some(unwritable(&self.path, &error));

@@ -200,6 +200,13 @@ impl Stream {
         Ok(())
     }
 
+    /// Saves what an output file has buffered, from a signal handler.
+    pub fn rescue(&mut self) {
+        if let Output::File(file) = &mut self.output {
+            file.rescue();
+        }
+    }
+
     fn take_input(&mut self) -> Received {
         match &mut self.input {
             Input::UnclaimedStdin => {

@@ -125,8 +125,7 @@ fn report(suspect: &Suspect, deed: &str, call: &str, cause: &str) {
         say(&[" at cycle ", itoa::Buffer::new().format(cycle)]);
     }
     say(&[": ", cause, "\n"]);
-    // Last, since stdout may be stalled.
-    host::stdout::rescue();
+    host::rescue::run();
 }
 
 fn say(pieces: &[&str]) {
