@@ -83,6 +83,22 @@ fn what_the_machine_prints_cannot_be_taken_for_a_reply() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn what_a_library_prints_does_not_run_into_a_reply() {
+    let source = r#"#include <stdio.h>
+        #include "user_pins.h"
+        static void on_write(user_pin_t pins, void *userdata) { printf(pins ? "RDY?" : "low"); if (pins) fflush(stdout); }
+        int x16_user_port_init(user_port_init_args_t *args, user_port_t *port) {
+            *port = (user_port_t){.api_version = 1, .connected_pins = PA0_PIN, .write = on_write};
+            return 0;
+        }"#;
+    let scratch = Scratch::new();
+    scratch.c_library("libtalk.so", source, &[]);
+    let dialogue = [("STM 9F13 01", "low\nRDY"), ("STM 9F11 01", " RDY?\nRDY"), ("RQA", "0")];
+    converse(&scratch, &["-user-peripheral", "./libtalk.so"], &dialogue);
+}
+
+#[test]
 fn run_starts_the_program_before_the_first_command() {
     let scratch = workshop();
     scratch.program("set", "lda #$42\nsta $0400\nrts");

@@ -25,10 +25,11 @@ struct Stdout {
     capture: Option<Capture>,
 }
 
-#[derive(Default)]
 struct Capture {
     bytes: Vec<u8>,
     overflowed: bool,
+    /// Holds what native libraries have printed since it was last drained.
+    diversion: Option<os::Diversion>,
 }
 
 static STDOUT: Mutex<Stdout> = Mutex::new(Stdout { buffer: Vec::new(), failure: None, capture: None });
@@ -40,16 +41,15 @@ static MAY_HAVE_FAILED: AtomicBool = AtomicBool::new(false);
 pub fn write(bytes: &[u8]) {
     let mut stdout = lock(&STDOUT);
     if let Some(capture) = &mut stdout.capture {
+        capture.gather();
         return capture.append(bytes);
     }
-    if os::c_stdout_holds_bytes() {
-        stdout.flush();
-    }
-    stdout.buffer.extend_from_slice(bytes);
-    MAY_HOLD_BYTES.store(true, Relaxed);
-    if bytes.contains(&b'\n') || stdout.buffer.len() >= BUFFER_BYTES {
-        stdout.flush();
-    }
+    stdout.write(bytes);
+}
+
+/// Writes to the real stdout, even during a capture.
+pub fn write_past_capture(bytes: &[u8]) {
+    lock(&STDOUT).write(bytes);
 }
 
 /// Delivers what is buffered, and what a native library has left in C's `stdout`. Nearly free when idle.
@@ -63,7 +63,12 @@ pub fn flush() {
 /// nothing and leaves C's `stdout` alone.
 pub(super) fn rescue() {
     if let Ok(stdout) = STDOUT.try_lock() {
-        _ = os::write_stdout(&stdout.buffer);
+        let deliver = |bytes: &[u8]| _ = os::write_stdout(bytes);
+        deliver(&stdout.buffer);
+        if let Some(capture) = &stdout.capture {
+            deliver(&capture.bytes);
+            capture.diversion.iter().for_each(|diversion| diversion.drain(deliver));
+        }
     }
 }
 
@@ -85,19 +90,39 @@ pub fn failure() -> Option<Failure> {
     }
 }
 
-/// Keeps output in memory instead, until [`take_capture`]. More than 16 MiB is a [`failure`].
+/// Keeps output in memory instead, until [`end_capture`]. So it does with what native libraries print, where the
+/// host allows. More than 16 MiB at a time is a [`failure`].
 pub fn start_capture() {
     let mut stdout = lock(&STDOUT);
     stdout.flush();
-    stdout.capture = Some(Capture::default());
+    let diversion = os::Diversion::start().ok();
+    stdout.capture = Some(Capture { bytes: Vec::new(), overflowed: false, diversion });
 }
 
-/// Ends the capture, and with it any failure of its own, and returns what was written.
+/// What was captured since the last call.
 pub fn take_capture() -> Vec<u8> {
-    lock(&STDOUT).capture.take().unwrap_or_default().bytes
+    let Some(capture) = &mut lock(&STDOUT).capture else { return Vec::new() };
+    capture.gather();
+    std::mem::take(&mut capture.bytes)
+}
+
+/// Lets output through again. What was not taken is dropped.
+pub fn end_capture() {
+    lock(&STDOUT).capture = None;
 }
 
 impl Stdout {
+    fn write(&mut self, bytes: &[u8]) {
+        if os::c_stdout_holds_bytes() {
+            self.flush();
+        }
+        self.buffer.extend_from_slice(bytes);
+        MAY_HOLD_BYTES.store(true, Relaxed);
+        if bytes.contains(&b'\n') || self.buffer.len() >= BUFFER_BYTES {
+            self.flush();
+        }
+    }
+
     fn flush(&mut self) {
         if self.failure.is_none()
             && let Err(error) = os::write_stdout(&self.buffer).and_then(|()| os::flush_c_stdout())
@@ -118,6 +143,15 @@ impl Stdout {
 }
 
 impl Capture {
+    /// Takes in what native libraries have printed.
+    fn gather(&mut self) {
+        if let Some(diversion) = self.diversion.take() {
+            _ = os::flush_c_stdout();
+            diversion.drain(|bytes| self.append(bytes));
+            self.diversion = Some(diversion);
+        }
+    }
+
     fn append(&mut self, bytes: &[u8]) {
         let room = (MAX_CAPTURE_MIB << 20) - self.bytes.len();
         self.bytes.extend_from_slice(&bytes[..bytes.len().min(room)]);

@@ -68,28 +68,29 @@ impl Output {
     }
 
     pub fn reply(&mut self, reply: &str) {
-        self.close(reply);
-        stdout::start_capture();
-    }
-
-    /// The last reply.
-    pub fn close(&mut self, reply: &str) {
         self.held.extend(stdout::take_capture());
         self.write_held(self.held.len());
-        stdout::write(format!("{reply}\n").as_bytes());
+        stdout::write_past_capture(format!("{reply}\n").as_bytes());
     }
 
     pub fn pass_on_whole_lines(&mut self) {
         self.held.extend(stdout::take_capture());
         let whole = self.held.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
         self.write_held(if self.held.len() - whole > MAX_HELD_BYTES { self.held.len() } else { whole });
-        stdout::start_capture();
     }
 
     fn write_held(&mut self, count: usize) {
         for line in String::from_utf8_lossy(self.held.drain(..count).as_slice()).split_terminator('\n') {
             let guard = if REPLIES.iter().any(|reply| line.starts_with(reply)) { " " } else { "" };
-            stdout::write(format!("{guard}{line}\n").as_bytes());
+            stdout::write_past_capture(format!("{guard}{line}\n").as_bytes());
         }
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        self.held.extend(stdout::take_capture());
+        self.write_held(self.held.len());
+        stdout::end_capture();
     }
 }

@@ -41,16 +41,16 @@ pub fn run(config: Config) -> Result<u8> {
     let mut output = Output::open();
     output.reply("Testbench mode...");
     let session =
-        Session::new(Config { run: false, ..config }).inspect_err(|_| output.close("ERR Cannot start"))?;
+        Session::new(Config { run: false, ..config }).inspect_err(|_| output.reply("ERR Cannot start"))?;
 
     let mut testbench = Testbench { session, output, phantom_flags: PHANTOM_FLAGS };
     let served = testbench.serve(entry);
     let Testbench { mut session, mut output, .. } = testbench;
     let status = session.finish(served.err().unwrap_or(End::Normal));
     match served {
-        Ok(()) | Err(End::Signal(_)) => output.close("Exit testbench."),
+        Ok(()) | Err(End::Signal(_)) => output.reply("Exit testbench."),
         // A script that is told nothing waits for its time-out.
-        Err(_) => output.close(&format!("ERR The run has ended with status {status}")),
+        Err(_) => output.reply(&format!("ERR The run has ended with status {status}")),
     }
     Ok(status)
 }

@@ -32,6 +32,17 @@ pub fn flush_c_stdout() -> io::Result<()> {
     Ok(())
 }
 
+/// Stdout cannot be diverted here.
+pub enum Diversion {}
+
+impl Diversion {
+    pub fn start() -> io::Result<Self> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn drain(&self, _take: impl FnMut(&[u8])) {}
+}
+
 pub fn is_same_file(first: &Path, second: &Path) -> bool {
     matches!((first.canonicalize(), second.canonicalize()), (Ok(first), Ok(second)) if first == second)
 }

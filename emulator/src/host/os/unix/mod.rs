@@ -1,6 +1,7 @@
 //! The standard streams as Unix descriptors, which may be non-blocking, unusable, or shared with C code.
 
 mod c_stdout;
+mod diversion;
 mod endpoints;
 pub mod signals;
 pub mod terminal;
@@ -14,9 +15,11 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, fstat, stat};
 use rustix::io::Errno;
-use rustix::stdio::{stdin, stdout};
+use rustix::stdio::stdin;
 
 pub use c_stdout::{c_stdout_holds_bytes, flush_c_stdout};
+pub use diversion::Diversion;
+use diversion::stdout;
 pub use endpoints::{into_file, send_queue_length};
 pub(in crate::host) use signals::take_broken_pipe;
 

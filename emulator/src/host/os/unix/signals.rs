@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code, reason = "signal handlers and masks have no safe interface")]
 
+use std::os::fd::AsRawFd;
 use std::sync::Once;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64};
@@ -14,7 +15,7 @@ use rustix::fs::{Mode, OFlags};
 use rustix::stdio;
 use signal_hook::low_level;
 
-use super::{readiness, terminal};
+use super::{readiness, stdout, terminal};
 
 /// Signals this close together are one request: `timeout` and a closing terminal each send theirs twice.
 const SAME_REQUEST: Duration = Duration::from_millis(200);
@@ -90,11 +91,11 @@ fn on_alarm() {
         return end_at_once(request);
     }
     if let Ok(null) = rustix::fs::open(c"/dev/null", OFlags::WRONLY | OFlags::CLOEXEC, Mode::empty()) {
-        if readiness(stdio::stdout(), PollFlags::OUT).is_empty() {
-            _ = stdio::dup2_stdout(&null);
-        }
-        if readiness(stdio::stderr(), PollFlags::OUT).is_empty() {
-            _ = stdio::dup2_stderr(&null);
+        for stream in [stdout(), stdio::stdout(), stdio::stderr()] {
+            if readiness(stream, PollFlags::OUT).is_empty() {
+                // SAFETY: both descriptors are open, and stay so.
+                unsafe { libc::dup2(null.as_raw_fd(), stream.as_raw_fd()) };
+            }
         }
     }
     set_alarm();
