@@ -38,7 +38,8 @@ CONSOLE_LINE_STATE  = $9FA9
 CONSOLE_LINE        = $9FAA
 CONSOLE_AT_END      = $9FAB
 CONSOLE_ENTRY       = $9FAC         ; two bytes
-CONSOLE_ARGUMENT    = $9FAE
+CONSOLE_ARGUMENT    = $9FAE         ; when written
+CONSOLE_STOP        = $9FAE         ; when read
 CONSOLE_COMMAND     = $9FAF         ; when written
 CONSOLE_START       = $9FAF         ; when read
 

@@ -4,9 +4,7 @@
 .include "variables.inc"
 
 .export chrin, getin, stop, kbdbuf_peek, kbdbuf_put, kbdbuf_get_modifiers, wait_for_line
-.import send_cursor, fetch_cursor, status, reading_cc65_stdin
-
-NO_KEY_HELD = $FF
+.import send_cursor, fetch_cursor, status, reading_cc65_stdin, clrchn
 
 .code
 ; Sleeps until the host has a line. Returns N set if the input has ended instead. Keeps X and Y.
@@ -47,9 +45,12 @@ past_end:   lda #STATUS_END | STATUS_TIMEOUT
 getin:      lda CONSOLE_KEY
             bra return_with_status
 
-; STOP. Looking for the key would take input from a program that has not asked for any.
-stop:       lda #NO_KEY_HELD
-            rts
+; STOP. Returns Z set, and resets the channels, if the key has been pressed.
+stop:       lda CONSOLE_STOP
+            bne @done
+            jsr clrchn
+            lda #0
+@done:      rts
 
 kbdbuf_peek:
             ldx CONSOLE_KEY_COUNT

@@ -53,6 +53,16 @@ fn typing_shows_on_the_built_in_roms_screen() {
 
 #[test]
 #[cfg_attr(not(window), ignore = "needs SDL2")]
+fn the_pause_key_is_stop() {
+    let desktop = Desktop::new();
+    desktop.scratch.program("wait", ": jsr $FFE1\nbne :-\nlda #'1'\njsr $FFD2\nbra *");
+    let window = desktop.open(&["-prg", "wait.prg", "-run"]);
+    desktop.xdotool("key a b Pause");
+    window.running.await_stdout("1");
+}
+
+#[test]
+#[cfg_attr(not(window), ignore = "needs SDL2")]
 fn the_clipboard_is_typed() {
     let desktop = Desktop::new();
     desktop.scratch.program("line", LINE_READER);

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use user_port_api::Received;
 
 use super::ConsoleHost;
-use super::petscii::{self, Charset, DELETE, RETURN, TAB, Typist};
+use super::petscii::{self, Charset, DELETE, RETURN, STOP, TAB, Typist};
 use super::screen::Screen;
 
 /// As on the board.
@@ -40,6 +40,8 @@ pub struct Keyboard {
     ended: bool,
     line: VecDeque<u8>,
     line_finished: bool,
+    /// As on the board, STOP counts as held until another key comes.
+    is_stop_held: bool,
 }
 
 impl Keyboard {
@@ -48,7 +50,10 @@ impl Keyboard {
         while self.keys.len() < wanted {
             let input = host.next_input();
             self.ended = input == Received::End;
-            let queue = |character| self.keys.push_back(Key::Typed(character));
+            let queue = |character| {
+                self.is_stop_held = character == char::from(STOP);
+                self.keys.push_back(Key::Typed(character));
+            };
             match input {
                 Received::Byte(byte) => self.typist.push(byte, queue),
                 Received::Empty => return,
@@ -76,7 +81,18 @@ impl Keyboard {
         code
     }
 
+    /// Whether STOP was the last key, in which case those before it are dropped. Fetches nothing from stdin, which
+    /// would make a program that only looks for STOP keep to real time.
+    pub fn take_stop(&mut self, host: &mut impl ConsoleHost) -> bool {
+        let is_held = std::mem::take(&mut self.is_stop_held) | host.take_stop_key();
+        if is_held {
+            self.keys.clear();
+        }
+        is_held
+    }
+
     pub fn put_key(&mut self, code: u8) {
+        self.is_stop_held = code == STOP;
         if self.keys.len() < QUEUE_LENGTH {
             self.keys.push_back(Key::Put(code));
         }

@@ -7,6 +7,7 @@ use user_port_api::Received;
 use super::Stop;
 use crate::chips::vera::Vera;
 use crate::console::ConsoleHost;
+use crate::console::petscii::STOP;
 use crate::host;
 use crate::labels::Labels;
 
@@ -28,6 +29,10 @@ impl ConsoleHost for GuestConsole<'_> {
             Received::End => Received::Empty,
             input => input,
         }
+    }
+
+    fn take_stop_key(&mut self) -> bool {
+        self.typed.as_mut().filter(|typed| typed.back() == Some(&STOP)).map(VecDeque::clear).is_some()
     }
 
     fn exit(&mut self, status: u8) {

@@ -74,10 +74,11 @@
         jsr GETIN
         jsr show_a
         .endrepeat
-        jsr STOP
-        php
-        pla
-        and #$02
+        jsr show_stop
+        lda #$03
+        jsr $FEC3
+        jsr show_stop
+        jsr GETIN
         jsr show_a
 
         topic "hook"
@@ -93,3 +94,10 @@
         jsr show_xy
         jsr RESTOR
         finish
+
+show_stop:
+        jsr STOP
+        php
+        pla
+        and #$02
+        jmp show_a

@@ -25,6 +25,10 @@ impl ConsoleHost for Host {
         self.input.pop_front().map_or(self.then, Received::Byte)
     }
 
+    fn take_stop_key(&mut self) -> bool {
+        false
+    }
+
     fn exit(&mut self, _: u8) {}
 
     fn fail(&mut self, _: &str, _: u16) {}
