@@ -17,6 +17,10 @@ fn each_mistake_has_its_line_and_column() {
         ("rom = 'none.bin'".into(), "3:7: cannot read ROM"),
         ("sdcard = 'two.bin'".into(), "3:10: "),
         ("[expect".into(), "3:8: unclosed table"),
+        ("rom = “a.bin”".into(), "3:7: “ is a curly quote"),
+        ("mhz\u{A0}= 8".into(), "3:4: this is no plain space (U+00A0)"),
+        ("max–cycles = 8".into(), "3:4: – (U+2013) is no plain hyphen"),
+        ("rom = '“' x # ”".into(), "3:11: unexpected key or value"),
         ("[peripheral]".into(), "3:1: there can be several"),
         ("[[peripheral]]\nbaud = 1".into(), "3:1: a peripheral needs use"),
         ("[[peripheral]]\nuse = 'urt'".into(), "4:1: no peripheral is called urt; did you mean uart?"),
@@ -67,6 +71,14 @@ fn each_mistake_has_its_line_and_column() {
     for (lines, message) in cases {
         let outcome = bench(&scratch, &format!("prg = 'echo.prg'\n{lines}"), &[]);
         outcome.expect_status(2).expect_in_stderr(&format!("t.bench.toml:{message}")).expect_stderr_lines(1);
+    }
+}
+
+#[test]
+fn a_windows_path_in_double_quotes_is_explained() {
+    for path in [r"roms\a.prg", r"C:\Users\a.prg", r"..\x16\a.prg", r"build\uart.prg", r"out\test.prg"] {
+        let outcome = bench(&workshop(), &format!("prg = \"{path}\""), &[]);
+        outcome.expect_status(2).expect_in_stderr("a backslash in double quotes begins an escape");
     }
 }
 

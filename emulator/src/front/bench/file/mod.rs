@@ -3,6 +3,7 @@
 
 mod place;
 mod schema;
+mod slips;
 mod value;
 
 use std::collections::BTreeMap;
@@ -260,11 +261,15 @@ impl Bench {
         struct Header {
             format: Option<At<Scalar>>,
         }
-        let Some(format) = toml::from_str::<Header>(text)?.format else {
+        let header: Header = toml::from_str(text).map_err(|error| slips::explain(text, error))?;
+        let Some(format) = header.format else {
             return Err(Mistake::new(0, format!("the file must begin with format = {FORMAT}")));
         };
         match *format {
-            Scalar::Integer(FORMAT) => Ok(toml::from_str(text)?),
+            Scalar::Integer(FORMAT) => {
+                let bench = toml::from_str(text)?;
+                slips::check_paths(&bench).map(|()| bench)
+            }
             Scalar::Integer(later) if later > FORMAT => Err(format
                 .mistake(format!("format {later} needs a newer x16port; this one reads format {FORMAT}"))),
             _ => Err(format.mistake(format!("expected format = {FORMAT}"))),
