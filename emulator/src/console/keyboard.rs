@@ -83,12 +83,16 @@ impl Keyboard {
 
     /// Whether STOP was the last key, in which case those before it are dropped. Fetches nothing from stdin, which
     /// would make a program that only looks for STOP keep to real time.
-    pub fn take_stop(&mut self, host: &mut impl ConsoleHost) -> bool {
-        let is_held = std::mem::take(&mut self.is_stop_held) | host.take_stop_key();
-        if is_held {
-            self.keys.clear();
+    pub fn check_stop(&mut self, host: &mut impl ConsoleHost) -> bool {
+        let waiting = host.window_keys();
+        if let Some(&last) = waiting.as_ref().and_then(|keys| keys.back()) {
+            self.is_stop_held = last == STOP;
         }
-        is_held
+        if self.is_stop_held {
+            self.keys.clear();
+            waiting.into_iter().for_each(VecDeque::clear);
+        }
+        self.is_stop_held
     }
 
     pub fn put_key(&mut self, code: u8) {

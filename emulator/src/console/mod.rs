@@ -12,6 +12,8 @@ mod screen;
 #[cfg(test)]
 mod tests;
 
+use std::collections::VecDeque;
+
 use user_port_api::Received;
 
 use crate::chips::vera::Vera;
@@ -50,7 +52,7 @@ mod register {
     // Read: where the program starts.
     pub const ENTRY_LOW: u8 = 0xC;
     pub const ENTRY_HIGH: u8 = 0xD;
-    /// Read: 0 if the STOP key has been pressed, which empties the queue, and otherwise $FF.
+    /// Read: 0 if the last key was STOP, which empties the queue, and otherwise $FF.
     pub const STOP: u8 = 0xE;
     /// Write: the next byte of a command's arguments, high byte first.
     pub const ARGUMENT: u8 = 0xE;
@@ -80,8 +82,8 @@ pub trait ConsoleHost {
     fn print(&mut self, utf8: &[u8]);
     /// The next byte of UTF-8 typed or piped in. Never blocks, and is called only when the program reads.
     fn next_input(&mut self) -> Received;
-    /// Whether STOP is the last key that waits in the window. If so, all that wait are dropped.
-    fn take_stop_key(&mut self) -> bool;
+    /// What has been typed in the window and not yet read, if there is a window.
+    fn window_keys(&mut self) -> Option<&mut VecDeque<u8>>;
     /// Ends the run with the program's status.
     fn exit(&mut self, status: u8);
     /// Ends the run with an error: `problem`, then " at " and the address or its label.
@@ -133,7 +135,7 @@ impl Console {
             register::LINE_STATE => self.keyboard.edit_line(charset, &mut self.screen, host) as u8,
             register::LINE => self.keyboard.take_from_line().unwrap_or(petscii::RETURN),
             register::AT_END if self.keyboard.at_end(host) => 0xFF,
-            register::STOP if !self.keyboard.take_stop(host) => 0xFF,
+            register::STOP if !self.keyboard.check_stop(host) => 0xFF,
             register::ENTRY_LOW => self.entry.to_le_bytes()[0],
             register::ENTRY_HIGH => self.entry.to_le_bytes()[1],
             register::START => std::mem::take(&mut self.start_pending).into(),

@@ -8,7 +8,7 @@ pub const RETURN: u8 = 0x0D;
 /// Deletes the character before the cursor.
 pub const DELETE: u8 = 0x14;
 /// The STOP key, which is also Ctrl-C.
-pub const STOP: u8 = 0x03;
+pub(super) const STOP: u8 = 0x03;
 pub(super) const TAB: u8 = 0x09;
 pub(super) const SHIFTED_RETURN: u8 = 0x8D;
 pub(super) const LOWER_CASE: u8 = 0x0E;

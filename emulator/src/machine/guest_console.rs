@@ -7,7 +7,6 @@ use user_port_api::Received;
 use super::Stop;
 use crate::chips::vera::Vera;
 use crate::console::ConsoleHost;
-use crate::console::petscii::STOP;
 use crate::host;
 use crate::labels::Labels;
 
@@ -31,8 +30,8 @@ impl ConsoleHost for GuestConsole<'_> {
         }
     }
 
-    fn take_stop_key(&mut self) -> bool {
-        self.typed.as_mut().filter(|typed| typed.back() == Some(&STOP)).map(VecDeque::clear).is_some()
+    fn window_keys(&mut self) -> Option<&mut VecDeque<u8>> {
+        self.typed.as_mut()
     }
 
     fn exit(&mut self, status: u8) {

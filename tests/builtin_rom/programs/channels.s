@@ -80,6 +80,11 @@
         jsr show_stop
         jsr GETIN
         jsr show_a
+        jsr show_stop
+        lda #$41
+        jsr $FEC3
+        jsr show_stop
+        jsr GETIN
 
         topic "hook"
         stz $01                 ; PRIMM finds its text only when called with the KERNAL's bank selected

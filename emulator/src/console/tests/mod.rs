@@ -4,8 +4,6 @@ mod input;
 mod output;
 mod translation;
 
-use std::collections::VecDeque;
-
 use super::*;
 
 struct Host {
@@ -25,8 +23,8 @@ impl ConsoleHost for Host {
         self.input.pop_front().map_or(self.then, Received::Byte)
     }
 
-    fn take_stop_key(&mut self) -> bool {
-        false
+    fn window_keys(&mut self) -> Option<&mut VecDeque<u8>> {
+        None
     }
 
     fn exit(&mut self, _: u8) {}
