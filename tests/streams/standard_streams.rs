@@ -182,5 +182,6 @@ fn a_capture_is_bounded_and_takes_its_failure_with_it() {
     stdout::write(b"y");
     assert!(matches!(stdout::failure(), Some(Failure::Error(text)) if text.contains("16 MiB")));
     assert_eq!(stdout::take_capture().len(), 16 << 20);
+    stdout::end_capture();
     assert_eq!(stdout::failure(), None);
 }

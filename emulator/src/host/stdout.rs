@@ -25,6 +25,7 @@ struct Stdout {
     capture: Option<Capture>,
 }
 
+#[derive(Default)]
 struct Capture {
     bytes: Vec<u8>,
     overflowed: bool,
@@ -90,13 +91,18 @@ pub fn failure() -> Option<Failure> {
     }
 }
 
-/// Keeps output in memory instead, until [`end_capture`]. So it does with what native libraries print, where the
-/// host allows. More than 16 MiB at a time is a [`failure`].
+/// Keeps output in memory instead, until [`end_capture`]. More than 16 MiB at a time is a [`failure`].
 pub fn start_capture() {
     let mut stdout = lock(&STDOUT);
     stdout.flush();
-    let diversion = os::Diversion::start().ok();
-    stdout.capture = Some(Capture { bytes: Vec::new(), overflowed: false, diversion });
+    stdout.capture = Some(Capture::default());
+}
+
+/// Extends the capture to what native libraries print by themselves, where the host allows.
+pub fn capture_libraries() {
+    if let Some(capture) = &mut lock(&STDOUT).capture {
+        capture.diversion = os::Diversion::start().ok();
+    }
 }
 
 /// What was captured since the last call.

@@ -1,15 +1,15 @@
 //! What the host does for one instance: its log, its published state and its byte stream.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
 
 use log::Level;
 use user_port_api::abi::level;
 use user_port_api::{LineFormat, Received};
 
+use crate::host::lock;
 use crate::host::stream::Stream;
-use crate::host::{lock, rescue};
 
 /// How many errors an instance may log in a run, and how many warnings.
 const MAX_COMPLAINTS: u64 = 50;
@@ -112,18 +112,11 @@ impl Services {
 
 /// The host's side.
 impl Services {
-    /// Services whose output file is saved even if a library crashes.
-    pub fn with_rescue() -> Arc<Self> {
-        let services = Arc::new(Self::default());
-        let unfinished = Arc::downgrade(&services);
-        rescue::enlist(move || {
-            if let Some(services) = unfinished.upgrade()
-                && let Ok(Some(stream)) = services.stream.try_lock().as_deref_mut()
-            {
-                stream.rescue();
-            }
-        });
-        services
+    /// Saves the stream's output file from a signal handler, unless the stream is in use.
+    pub fn rescue(&self) {
+        if let Ok(Some(stream)) = self.stream.try_lock().as_deref_mut() {
+            stream.rescue();
+        }
     }
 
     /// Whether [`Self::take_messages`] has any.

@@ -13,6 +13,7 @@ use super::evented::Evented;
 use super::journal::{Journal, Moment};
 use super::net::Net;
 use super::polled::Polled;
+use crate::host::rescue::OnCall;
 use crate::host::stream::Stream;
 use crate::plugin::{Callback, Instance, Loaded, Plan, Services, Startup};
 
@@ -26,6 +27,7 @@ pub struct Slot {
     /// As of the last poll.
     is_stream_live: bool,
     pub last_complaint: Option<String>,
+    _rescue: OnCall,
 }
 
 pub enum Running {
@@ -37,10 +39,13 @@ pub enum Running {
 
 impl Slot {
     pub fn new(plan: Plan) -> Self {
+        let services = Arc::<Services>::default();
+        let unfinished = services.clone();
         Self {
             running: Running::Absent,
             plan,
-            services: Services::with_rescue(),
+            services,
+            _rescue: OnCall::new(move || unfinished.rescue()),
             has_stream: false,
             is_stream_live: false,
             last_complaint: None,

@@ -10,16 +10,16 @@ use anyhow::{Context, Result};
 
 use super::Moment;
 use super::probe::{self, Activity, Probe};
-use crate::host::rescue;
+use crate::host::rescue::OnCall;
 
 const BUFFER_BYTES: usize = 64 << 10;
 
 /// A probe that writes a VCD file.
 pub struct VcdWriter {
     path: PathBuf,
-    /// Shared with the rescue after a crash.
     dump: Rc<RefCell<Dump>>,
     result: io::Result<()>,
+    _rescue: OnCall,
 }
 
 struct Dump {
@@ -43,15 +43,9 @@ impl VcdWriter {
         };
         let file = create().with_context(|| format!("cannot create the waveform {}", path.display()))?;
         let dump = Rc::new(RefCell::new(Dump { file, latest: (0, probe::ALL), written_levels: None }));
-        let unfinished = Rc::downgrade(&dump);
-        rescue::enlist(move || {
-            if let Some(dump) = unfinished.upgrade()
-                && let Ok(mut dump) = dump.try_borrow_mut()
-            {
-                _ = dump.end(0);
-            }
-        });
-        Ok(Self { path: path.to_owned(), dump, result: Ok(()) })
+        let unfinished = dump.clone();
+        let _rescue = OnCall::new(move || _ = unfinished.try_borrow_mut().map(|mut dump| dump.end(0)));
+        Ok(Self { path: path.to_owned(), dump, result: Ok(()), _rescue })
     }
 }
 
