@@ -5,7 +5,7 @@ use std::hint::cold_path;
 use super::FIRST_TRAP;
 use super::io::{self, Io};
 use super::memory::{BANKED_RAM_START, Banks, Bytes, IO_START, Memory, ROM_BANK_REGISTER, ROM_START, is_io};
-use crate::chips::cpu::{Bus, FETCH_REACH, InterruptLines};
+use crate::chips::cpu::{Bus, Cpu, Ending, FETCH_REACH, InterruptLines};
 
 /// Serves any access.
 pub type FullBus<'a> = BoardBus<'a, false>;
@@ -21,6 +21,20 @@ pub struct BoardBus<'a, const BURST: bool> {
     limit: u64,
     instruction: u16,
     code: Stretch,
+    /// Not kept in a burst.
+    pub effect: Effect,
+}
+
+/// What the accesses so far have done, beyond reading memory and writing what it already held.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    None,
+    /// One read of `$9Fxx`.
+    ReadIo {
+        address: u8,
+        value: u8,
+    },
+    Other,
 }
 
 /// The opcode addresses at which a burst can go on.
@@ -42,7 +56,22 @@ impl<'a> FullBus<'a> {
     #[inline(always)]
     pub fn new(memory: &'a mut Memory, io: &'a mut Io, cycle: u64, instruction: u16) -> Self {
         let Memory { bytes, banks } = memory;
-        Self { bytes, banks, io, cycle, limit: 0, instruction, code: Stretch::default() }
+        Self {
+            bytes,
+            banks,
+            io,
+            cycle,
+            limit: 0,
+            instruction,
+            code: Stretch::default(),
+            effect: Effect::None,
+        }
+    }
+
+    /// Runs one instruction. All callers share this copy of the CPU's code.
+    #[inline(never)]
+    pub fn execute(&mut self, cpu: &mut Cpu) -> Ending {
+        cpu.execute(self)
     }
 }
 
@@ -57,7 +86,16 @@ impl<'a> BurstBus<'a> {
             ROM_START.. => (ROM_START, FIRST_TRAP),
         };
         let code = Stretch { start, length: end - start, offset: banks.read_offset(pc) };
-        code.holds(pc).then_some(Self { bytes, banks, io, cycle, limit, instruction: pc, code })
+        code.holds(pc).then_some(Self {
+            bytes,
+            banks,
+            io,
+            cycle,
+            limit,
+            instruction: pc,
+            code,
+            effect: Effect::None,
+        })
     }
 }
 
@@ -71,9 +109,17 @@ impl<const BURST: bool> BoardBus<'_, BURST> {
     }
 
     #[inline(always)]
+    fn note(&mut self, effect: Effect) {
+        if !BURST {
+            self.effect = if self.effect == Effect::None { effect } else { Effect::Other };
+        }
+    }
+
+    #[inline(always)]
     fn select_bank(&mut self, register: u16, bank: u8) {
         cold_path();
         self.banks.select(register, bank);
+        self.note(Effect::Other);
         // The code may have been switched away.
         if self.code.start != 0 {
             self.limit = 0;
@@ -90,6 +136,7 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
             let cycle = self.io_cycle(address);
             let value = self.io.read(address as u8, cycle, self.instruction);
             self.limit = self.limit.min(self.io.horizon());
+            self.note(Effect::ReadIo { address: address as u8, value });
             return value;
         } else {
             self.banks.read_offset(address)
@@ -109,12 +156,14 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
             let cycle = self.io_cycle(address);
             self.io.write(address as u8, value, cycle, self.instruction);
             self.limit = self.limit.min(self.io.horizon());
-            return;
+            return self.note(Effect::Other);
         } else {
             self.banks.write_offset(address)
         };
         self.cycle += 1;
-        self.bytes[offset + usize::from(address)] = value;
+        if std::mem::replace(&mut self.bytes[offset + usize::from(address)], value) != value {
+            self.note(Effect::Other);
+        }
     }
 
     #[inline(always)]

@@ -54,6 +54,8 @@ pub struct Io {
     ym2151: Ym2151,
     via2: Via2,
     has_noted_empty_socket: bool,
+    /// The cycle of VIA2's last read.
+    pub(super) via2_read_in: u64,
 
     pub(super) interrupts: Interrupts,
     /// A bit for each chip that asks for an interrupt.
@@ -80,6 +82,7 @@ impl Io {
             ym2151: Ym2151::new(hz),
             via2,
             has_noted_empty_socket: false,
+            via2_read_in: 0,
             interrupts: Interrupts::default(),
             requests: 0,
             events: [0; _],
@@ -96,6 +99,7 @@ impl Io {
         match address {
             0x00..=0x0F => self.access(Chip::Via1, cycle, pc, |io| io.system.read(address)),
             0x10..=0x1F if self.via2 != Via2::Absent => {
+                self.via2_read_in = cycle;
                 self.access(Chip::Via2, cycle, pc, |io| io.port.read(address & 0x0F))
             }
             0x20..=0x3F => {
@@ -108,6 +112,12 @@ impl Io {
             0xB0..=0xBF => self.registers.read(address & 0x0F, cycle).unwrap_or(OPEN_BUS),
             _ => OPEN_BUS,
         }
+    }
+
+    /// The cycle before which, events aside, reading `$9Fxx` again only gives `value` again.
+    pub(super) fn reads_the_same_until(&self, address: u8, value: u8) -> Option<u64> {
+        let is_via2 = matches!(address, 0x10..=0x1F) && self.via2 != Via2::Absent;
+        self.port.reads_the_same_until(address & 0x0F, value).filter(|_| is_via2)
     }
 
     /// A write of `$9Fxx` in `cycle`, by the instruction at `pc`.

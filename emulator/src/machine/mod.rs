@@ -9,6 +9,7 @@ mod guest_console;
 mod interrupts;
 mod io;
 mod memory;
+mod polling;
 mod system_bus;
 #[cfg(test)]
 mod tests;
@@ -171,6 +172,8 @@ impl Machine {
             let ending = if self.cpu.state == State::Waiting {
                 self.cycle = limit.max(self.cycle + 1);
                 Ending::Waiting
+            } else if self.may_be_polling(limit) {
+                self.skip_polling(limit).unwrap_or_else(|| self.burst(limit.min(self.io.horizon())))
             } else {
                 self.burst(limit)
             };
@@ -212,7 +215,7 @@ impl Machine {
     #[inline(never)]
     fn step(&mut self) -> Ending {
         let mut bus = FullBus::new(&mut self.memory, &mut self.io, self.cycle, self.cpu.registers.pc);
-        let ending = self.cpu.execute(&mut bus);
+        let ending = bus.execute(&mut self.cpu);
         self.cycle = bus.cycle;
         ending
     }

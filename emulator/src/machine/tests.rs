@@ -1,8 +1,12 @@
 //! Bursts are only a way to go faster: a run must not depend on how it is divided.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use super::*;
 use crate::labels::Labels;
-use crate::port::Clock;
+use crate::port::probe::{Activity, Probe};
+use crate::port::{Clock, Moment};
 
 const CODE: u16 = 0x0400;
 
@@ -75,12 +79,13 @@ fn run_plainly(machine: &mut Machine, until: u64) {
     }
 }
 
+fn state(machine: &Machine) -> (u64, String, Vec<u8>, Vec<u8>) {
+    let low_ram = (0..0x3100).map(|address| machine.memory.peek(address)).collect();
+    (machine.cycle(), format!("{:?}", machine.cpu), low_ram, machine.memory.banked_ram().to_vec())
+}
+
 #[test]
 fn bursts_give_what_single_instructions_give() {
-    let state = |machine: &Machine| {
-        let low_ram: Vec<u8> = (0..0x3100).map(|address| machine.memory.peek(address)).collect();
-        (machine.cycle(), format!("{:?}", machine.cpu), low_ram, machine.memory.banked_ram().to_vec())
-    };
     for seed in 0..100 {
         let (mut quick, mut plain) = (busy_machine(seed), busy_machine(seed));
         assert_eq!(quick.run(30_000), Stop::Time);
@@ -88,6 +93,78 @@ fn bursts_give_what_single_instructions_give() {
         assert!(state(&quick) == state(&plain), "seed {seed}");
         assert_ne!(state(&quick).2[0x3000..], state(&busy_machine(seed)).2[0x3000..], "no interrupt came");
     }
+}
+
+/// Waits on VIA2 in many ways, for its timers and for PB7, while VIA1 interrupts. Each wait ends by logging VIA1's timer.
+fn polling_machine(seed: u64) -> Machine {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut machine = busy_machine(seed);
+    let poke = |register: u8, value: u8| vec![0xA9, value, 0x8D, register, 0x9F];
+    let pcr = random.u8(..) & 0x0F;
+    let mut code =
+        [poke(0x0B, 0x40), poke(0x0E, 0xC0), poke(0x05, 9), poke(0x1B, 0xC0), poke(0x15, 5), poke(0x1C, pcr)]
+            .concat();
+    code.push(if random.bool() { 0x58 } else { 0x78 });
+    for index in 0..30 {
+        let extra = match random.u8(..8) {
+            0 => vec![0xE8],
+            1 => vec![0x85, 0x30],
+            2 => vec![0xE6, 0x31],
+            3 => vec![0x48, 0x68],
+            4 => vec![0xAD, random.u8(0x10..0x20), 0x9F],
+            _ => vec![],
+        };
+        let wait = match random.u8(..3) {
+            0 => vec![0x2C, 0x10, 0x9F, 0x10],
+            1 => vec![0xAD, 0x10, 0x9F, 0x30],
+            _ => vec![0xAD, 0x1D, 0x9F, 0x29, 0x20, 0xF0],
+        };
+        let back = !((extra.len() + wait.len()) as u8);
+        let log = vec![back, 0xAD, 0x04, 0x9F, 0x85, 0x40 + index];
+        code.extend([poke(0x18, random.u8(..)), poke(0x19, random.u8(..12)), extra, wait, log].concat());
+    }
+    code.push(0xDB);
+    (CODE..).zip(code).for_each(|(address, byte)| machine.memory.poke(address, byte));
+    machine
+}
+
+/// Counts the reads that were made, and those that were passed over.
+#[derive(Default)]
+struct Reads {
+    made: u64,
+    skipped: u64,
+}
+
+impl Probe for Reads {
+    fn see(&mut self, _: Moment, activity: Activity) {
+        self.made += u64::from(matches!(activity, Activity::Read { .. }));
+    }
+
+    fn see_again(&mut self, count: u64) {
+        self.skipped += count;
+    }
+}
+
+#[test]
+fn a_skipped_polling_loop_gives_what_every_turn_gives() {
+    let mut skipped = 0;
+    for seed in 0..100 {
+        let [(mut quick, quick_reads), (mut plain, plain_reads)] = [(); 2].map(|()| {
+            let (mut machine, reads) = (polling_machine(seed), Rc::new(RefCell::new(Reads::default())));
+            machine.io.port.add_probe(Box::new(reads.clone()));
+            (machine, reads)
+        });
+        for until in (0..=24_000).step_by(600) {
+            quick.run(until);
+            run_plainly(&mut plain, quick.cycle());
+            assert_eq!(format!("{:?}", quick.cpu), format!("{:?}", plain.cpu), "seed {seed}");
+        }
+        assert!(state(&quick) == state(&plain), "seed {seed}");
+        let reads = quick_reads.borrow();
+        assert_eq!(reads.made + reads.skipped, plain_reads.borrow().made, "seed {seed}");
+        skipped += reads.skipped;
+    }
+    assert!(skipped > 10_000, "{skipped} reads were skipped");
 }
 
 #[test]

@@ -166,6 +166,18 @@ impl Port {
         value
     }
 
+    /// The cycle before which, [`Self::next_event`] aside, reading a register again only gives `value` again.
+    pub fn reads_the_same_until(&self, register: u8, value: u8) -> Option<u64> {
+        let (steady, until) = self.via.steady_value(register, net::to_via_pins(self.net.levels()))?;
+        // Version 1 peripherals and the trace are owed every read.
+        (steady == value && self.census.polled == 0 && !self.trace).then_some(until)
+    }
+
+    /// Tells the probes that the last read was made this many more times.
+    pub fn count_reads(&mut self, count: u64) {
+        self.probes.iter_mut().for_each(|probe| probe.see_again(count));
+    }
+
     /// Writes a VIA2 register in the synced cycle.
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {

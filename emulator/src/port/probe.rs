@@ -63,6 +63,9 @@ pub trait Probe {
     /// Called in order of time.
     fn see(&mut self, at: Moment, activity: Activity);
 
+    /// The last read was made this many more times, with nothing in between.
+    fn see_again(&mut self, _count: u64) {}
+
     /// Whether it can no longer do its job, so that the run must end. `finish` then says why.
     fn is_broken(&self) -> bool {
         false
@@ -78,6 +81,10 @@ pub trait Probe {
 impl<P: Probe> Probe for Rc<RefCell<P>> {
     fn see(&mut self, at: Moment, activity: Activity) {
         self.borrow_mut().see(at, activity);
+    }
+
+    fn see_again(&mut self, count: u64) {
+        self.borrow_mut().see_again(count);
     }
 
     fn is_broken(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The programmer's model.
 
 /// The registers.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Registers {
     /// The accumulator.
     pub a: u8,
@@ -18,7 +18,7 @@ pub struct Registers {
 }
 
 /// The status register, kept apart by flag because it is changed far more often than pushed.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Flags {
     pub(super) carry: bool,
     pub(super) overflow: bool,

@@ -29,9 +29,23 @@ impl Via {
                 self.flags &= !self.control_b.acknowledged_flags;
                 value
             }
-            IFR => self.flags | if self.irq() { flag::ANY } else { 0 },
+            IFR => self.flag_register(),
             other => self.read_other(other),
         }
+    }
+
+    /// What a read would give and the first cycle in which that may differ, if the read would change nothing.
+    pub fn steady_value(&self, register: u8, levels: u32) -> Option<(u8, u64)> {
+        let value = match register & SELECT {
+            ORA if self.flags & self.control_a.acknowledged_flags == 0 && !self.control_a.strobes => {
+                self.input_a(levels)
+            }
+            ORA_NO_HANDSHAKE => self.input_a(levels),
+            ORB if self.flags & self.control_b.acknowledged_flags == 0 => self.input_b(levels),
+            IFR => self.flag_register(),
+            _ => return None,
+        };
+        Some((value, self.next_change))
     }
 
     /// Writes a register in the synced cycle. What it changes shows in [`outputs`](Self::outputs) at once.
@@ -63,6 +77,11 @@ impl Via {
             IFR => self.acknowledge(value),
             other => self.write_other(other, value),
         }
+    }
+
+    #[inline]
+    fn flag_register(&self) -> u8 {
+        self.flags | if self.irq() { flag::ANY } else { 0 }
     }
 
     /// Port A shows its pins, outputs included.

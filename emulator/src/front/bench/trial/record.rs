@@ -62,6 +62,12 @@ impl Probe for Recorder {
         }
     }
 
+    fn see_again(&mut self, more: u64) {
+        if let Some((_, _, count)) = self.events.back_mut() {
+            *count += more;
+        }
+    }
+
     fn is_broken(&self) -> bool {
         self.waveform.is_broken()
     }
