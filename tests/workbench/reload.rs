@@ -46,6 +46,8 @@ fn a_half_written_or_broken_build_leaves_the_old_one_running() {
     let whole = scratch.read("gate.so");
     scratch.write("gate.so", &whole[..whole.len() / 2]);
     running.await_stderr("gate: not reloaded, and the old one runs on: the file is cut short");
+    scratch.write("gate.so", [&whole[..4096], &vec![0; whole.len() - 4096]].concat());
+    running.await_stderr("the file is not fully written");
     scratch.c_library(
         "gate.so",
         "int x16_user_port_init(void); int other(void) { return x16_user_port_init(); }",
@@ -125,4 +127,67 @@ fn a_rebuilt_program_is_started_again() {
     running.await_stderr("main.prg: not reloaded");
     scratch.program("main", "lda #'2'\n jmp $FFD2");
     running.finish().expect_status(0).expect_stdout("12");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_program_is_not_taken_while_its_writer_has_it_open() {
+    use std::io::Write;
+    let scratch = Scratch::new();
+    scratch.program("next", "jmp end\n .res 2000\n end: lda #'2'\n jmp $FFD2");
+    scratch.program("main", "lda #'1'\n jsr $FFD2\n bra *");
+    scratch.write("main.lbl", "al 80D .main");
+    let mut running = scratch.start(&["-prg", "main.prg", "-run", "-watch", "-labels", "main.lbl"]);
+    running.await_stdout("1");
+    let (next, mut writer) =
+        (scratch.read("next.prg"), std::fs::File::create(scratch.path("main.prg")).unwrap());
+    writer.write_all(&next[..1024]).unwrap();
+    // The labels are written later, so by their reload the program has had its time.
+    scratch.write("main.lbl", "al 80D .start");
+    assert!(!running.await_stderr("main.lbl: reloaded").contains("main.prg"));
+    writer.write_all(&next[1024..]).unwrap();
+    drop(writer);
+    running.finish().expect_status(0).expect_stdout("12");
+}
+
+#[test]
+fn a_build_folder_may_be_removed_and_made_again() {
+    let scratch = Scratch::new();
+    scratch.write("build/keep", "");
+    scratch.c_library("build/gate.so", GATE, &[]);
+    scratch.bare_rom("rom.bin", WATCHER);
+    let mut running = scratch.start(&["-rom", "rom.bin", "-user-peripheral", "build/gate.so", "-watch"]);
+    running.await_stdout("FF ");
+    std::fs::remove_dir_all(scratch.path("build")).unwrap();
+    scratch.write("build/keep", "");
+    scratch.c_library("build/gate.so", &inverting(GATE), &[]);
+    running.await_stdout("FF FD ");
+    scratch.c_library("build/gate.so", GATE, &[]);
+    running.finish().expect_status(0).expect_stdout("FF FD FF ");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cpp_library_gets_its_own_singletons() {
+    let scratch = Scratch::new();
+    let build = |value: &str| {
+        let source = r#"#include <cstdio>
+            #include "user_pins.h"
+            struct Part { static int &count() { static int count = VALUE; return count; } };
+            int x16_user_port_init(user_port_init_args_t *, user_port_t *port) {
+                std::fprintf(stderr, "@%d\n", Part::count()++);
+                port->api_version = 1;
+                return 0;
+            }"#;
+        scratch.write("part.cpp", source.replace("VALUE", value));
+        let include = format!("-I{}", crate::support::repo("user-port-api/include").display());
+        scratch.tool("g++", &["-shared", "-fPIC", &include, "part.cpp", "-o", "part.so"]);
+    };
+    build("10");
+    let twice = scratch.run_bare("", &["-user-peripheral", "part.so", "-user-peripheral", "part.so"]);
+    assert_eq!(calls(&twice), ["10", "10"]);
+    let running = scratch.start(&["-user-peripheral", "part.so", "-watch"]);
+    running.await_stderr("@10");
+    build("20");
+    running.await_stderr("@20");
 }

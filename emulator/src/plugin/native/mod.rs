@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod crash;
+mod elf;
 mod evented;
 mod host_table;
 mod library;
