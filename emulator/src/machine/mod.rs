@@ -20,7 +20,8 @@ pub use memory::{
     BANKED_RAM_START, IO_START, MAX_ROM_BYTES, Memory, RAM_BANK_BYTES, ROM_BANK_BYTES, ROM_START,
 };
 
-use crate::chips::cpu::{Cpu, Ending, State};
+use crate::chips::cpu::{Cpu, Ending, RESET_VECTOR, State};
+use crate::plugin::Plan;
 use crate::port::{self, Port};
 use bus::{BurstBus, FullBus};
 use memory::is_io;
@@ -95,7 +96,7 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A board with the power off. Attach peripherals, then [`Self::power_on`].
+    /// A board with the power off. [`Self::attach`] peripherals, then [`Self::power_on`].
     pub fn new(config: Config) -> Self {
         let noise_seed = (!config.zero_ram).then_some(NOISE_SEED);
         Self {
@@ -111,6 +112,13 @@ impl Machine {
     /// The number of the next cycle, which is also how many have been made.
     pub fn cycle(&self) -> u64 {
         self.cycle
+    }
+
+    /// Starts peripherals before the power is on. Their messages are placed at the first instruction to come.
+    pub fn attach(&mut self, plans: Vec<Plan>) {
+        let first = [RESET_VECTOR, RESET_VECTOR + 1].map(|address| self.memory.peek(address));
+        self.io.port.sync(self.cycle, u16::from_le_bytes(first));
+        self.io.port.attach(plans);
     }
 
     /// Takes the CPU through its reset sequence.

@@ -43,12 +43,13 @@ impl Journal {
         self.request
     }
 
-    /// Logs a message, stamped with its place unless the CPU has yet to run.
+    /// Logs a message, stamped with its place.
     pub fn log(&mut self, level: Level, at: Moment, text: impl Display) {
-        match at.cycle {
-            0 => log::log!(level, "{text}"),
-            cycle => log::log!(level, "{text} (cycle {cycle}, {})", self.labels.place(at.pc)),
-        }
+        self.log_unstamped(level, format_args!("{text} (cycle {}, {})", at.cycle, self.labels.place(at.pc)));
+    }
+
+    pub fn log_unstamped(&mut self, level: Level, text: impl Display) {
+        log::log!(level, "{text}");
         if level == Level::Error && self.strict {
             self.abort();
         }

@@ -57,7 +57,12 @@ impl Slot {
         if let Err(cause) = self.try_start(clock, now, journal) {
             let file = self.plan.source.path().filter(|_| self.plan.id != self.plan.spec.target);
             let file = file.map(|path| format!(" ({})", path.display())).unwrap_or_default();
-            self.log(Level::Error, now, journal, format_args!("{cause:#}{file}"));
+            let text = format!("{cause:#}{file}");
+            if now.cycle > 0 {
+                return self.log(Level::Error, now, journal, text);
+            }
+            journal.log_unstamped(Level::Error, format_args!("{}: {text}", self.plan.id));
+            self.last_complaint = Some(text);
         }
     }
 

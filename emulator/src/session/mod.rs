@@ -102,7 +102,7 @@ impl Session {
             machine.io.port.add_probe(Box::new(VcdWriter::create(path)?));
         }
 
-        machine.io.port.attach(plans);
+        machine.attach(plans);
         machine.power_on();
         let slice = (machine.io.port.clock().hz() / SLICES_A_SECOND).into();
         let mut session = Self {

@@ -18,7 +18,8 @@ pub use registers::{Flags, Registers};
 use addressing::Core;
 
 const NMI_VECTOR: u16 = 0xFFFA;
-const RESET_VECTOR: u16 = 0xFFFC;
+/// Where the CPU finds its first instruction's address.
+pub const RESET_VECTOR: u16 = 0xFFFC;
 const IRQ_VECTOR: u16 = 0xFFFE;
 
 /// The CPU's pins. Each access is one cycle.
