@@ -29,6 +29,9 @@ impl Launcher {
         let kernal = is_official.then(|| Kernal::new(config)).transpose()?;
         let mut launcher = Self { rom, kernal, program: None, run: config.run, is_armed: true };
         launcher.program = launcher.read_program(config)?;
+        if launcher.run && launcher.program.as_ref().is_some_and(Program::is_cut_short) {
+            log::warn!("the program's SYS line points past its end, so its file may be cut short");
+        }
         Ok(launcher)
     }
 

@@ -101,11 +101,20 @@ impl Program {
         }
         match self.sys_target() {
             Some(target) => Ok(target),
-            None if self.basic_lines().next().is_none() => Ok(self.address),
+            None if !self.is_basic() => Ok(self.address),
             None => bail!(
                 "it is a BASIC program with no SYS line, and only the official ROM has BASIC; give that with -rom"
             ),
         }
+    }
+
+    /// Its entry, if nothing of it runs before that under any ROM.
+    pub fn first_instruction(&self) -> Option<u16> {
+        if self.address == BASIC_START {
+            return sys_argument(self.basic_lines().next()?.0);
+        }
+        let covers_basic = usize::from(self.address) + self.bytes.len() > BASIC_START.into();
+        (self.address > BASIC_START || !covers_basic).then_some(self.address)
     }
 
     /// Whether its `SYS` line points past its end, as when the file is half written.
@@ -119,28 +128,37 @@ impl Program {
         FIRST_USER_BANK * RAM_BANK_BYTES + usize::from(self.address - BANKED_RAM_START)
     }
 
-    /// The tokens of each line. A line is a link, a number, tokens and a zero, and a link of zero ends the program.
-    fn basic_lines(&self) -> impl Iterator<Item = &[u8]> {
+    /// The tokens of each line, and whether its link is right. A line is a link, a number, tokens and a zero, and a
+    /// link of zero ends the program.
+    fn basic_lines(&self) -> impl Iterator<Item = (&[u8], bool)> {
         let mut rest = &self.bytes[..];
         std::iter::from_fn(move || {
-            let (&[_, link_page, _, _], line) = rest.split_first_chunk()?;
+            let (&[link_low, link_high @ 1.., _, _], line) = rest.split_first_chunk()? else { return None };
             let (tokens, after) = line.split_at(line.iter().position(|&byte| byte == 0)?);
             rest = &after[1..];
-            // Code that starts with an instruction does not go on with the page of the next line.
-            let next_page = (usize::from(BASIC_START) + self.bytes.len() - rest.len()) >> 8;
-            (usize::from(link_page) == next_page).then_some(tokens)
+            let next = usize::from(BASIC_START) + self.bytes.len() - rest.len();
+            Some((tokens, usize::from(u16::from_le_bytes([link_low, link_high])) == next))
         })
     }
 
-    fn sys_target(&self) -> Option<u16> {
-        self.basic_lines().flat_map(|line| line.split(|&byte| byte == b':')).find_map(|statement| {
-            let argument = statement.trim_ascii_start().strip_prefix(&[SYS_TOKEN])?;
-            let argument: String =
-                argument.iter().filter(|byte| !b" ()".contains(byte)).map(|&byte| char::from(byte)).collect();
-            let (digits, radix) = argument.strip_prefix('$').map_or((&*argument, 10), |digits| (digits, 16));
-            u16::from_str_radix(digits.split(|c: char| !c.is_digit(radix)).next()?, radix).ok()
-        })
+    /// Machine code may look like a line, but not like one that links to the next.
+    fn is_basic(&self) -> bool {
+        self.basic_lines().next().is_some_and(|(_, is_linked)| is_linked)
     }
+
+    /// A stub that is written by hand often has a dummy link, which BASIC's LOAD mends.
+    fn sys_target(&self) -> Option<u16> {
+        let lines = self.basic_lines().take(if self.is_basic() { usize::MAX } else { 1 });
+        lines.flat_map(|(line, _)| line.split(|&byte| byte == b':')).find_map(sys_argument)
+    }
+}
+
+fn sys_argument(statement: &[u8]) -> Option<u16> {
+    let argument = statement.trim_ascii_start().strip_prefix(&[SYS_TOKEN])?;
+    let argument: String =
+        argument.iter().filter(|byte| !b" ()".contains(byte)).map(|&byte| char::from(byte)).collect();
+    let (digits, radix) = argument.strip_prefix('$').map_or((&*argument, 10), |digits| (digits, 16));
+    u16::from_str_radix(digits.split(|c: char| !c.is_digit(radix)).next()?, radix).ok()
 }
 
 #[cfg(test)]
@@ -148,7 +166,11 @@ mod tests {
     use super::*;
 
     fn basic(lines: &[&[u8]]) -> Program {
-        let lines = lines.iter().flat_map(|line| [&[0x20, 0x08, 10, 0], *line, &[0]].concat());
+        let mut link = BASIC_START;
+        let lines = lines.iter().flat_map(|line| {
+            link += line.len() as u16 + 5;
+            [&link.to_le_bytes()[..], &[10, 0], line, &[0]].concat()
+        });
         Program { address: BASIC_START, bytes: lines.chain([0, 0, 0x60]).collect() }
     }
 
@@ -162,8 +184,15 @@ mod tests {
     #[test]
     fn basic_with_no_sys_line_is_refused_and_bare_code_starts_at_its_start() {
         assert!(basic(&[b"\x99 1"]).entry().unwrap_err().to_string().contains("official ROM"));
-        let code = Program { address: BASIC_START, bytes: vec![0xA9, 0x08, 0x8D, 0xBC, 0x9F, 0x60] };
+        // LDX #8, LDA #5, STZ $0000, RTS
+        let code = Program { address: BASIC_START, bytes: vec![0xA2, 0x08, 0xA9, 0x05, 0x9C, 0, 0, 0x60] };
         assert_eq!(code.entry().unwrap(), BASIC_START);
+    }
+
+    #[test]
+    fn a_sys_line_needs_no_true_link() {
+        let stub = Program { address: BASIC_START, bytes: b"\xFF\xFF\x0A\0\x9e2061\0\0\0\x60".to_vec() };
+        assert_eq!((stub.entry().unwrap(), stub.first_instruction()), (2061, Some(2061)));
     }
 
     #[test]
