@@ -51,8 +51,7 @@ impl Labels {
 
     fn add(&mut self, name: &str, address: u16) {
         self.by_name.entry(name.to_owned()).or_insert(address);
-        // The linker's own symbols and a routine's local labels would hide the routine's name.
-        if !name.starts_with(['@', '.']) && !name.starts_with("__") && !name.starts_with("LOCAL-MACRO") {
+        if !hides_a_routine(name) {
             self.by_address.entry(address).or_insert_with(|| name.to_owned());
         }
     }
@@ -79,13 +78,23 @@ impl Labels {
     }
 }
 
+/// Whether it is the linker's own symbol or a local label, such as `@loop` or the C compiler's `L001F`.
+fn hides_a_routine(name: &str) -> bool {
+    let is_numbered =
+        |digits: &str| digits.len() == 4 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+    ["@", ".", "__", "LOCAL-MACRO"].iter().any(|prefix| name.starts_with(prefix))
+        || name.strip_prefix(['L', 'M', 'S']).is_some_and(is_numbered)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_place_is_named_after_its_routine() {
-        let labels = Labels::parse("al 00080D .__CODE__\nal 00080D .putc\n\n al C:0812 .@loop \n").unwrap();
+        let labels =
+            Labels::parse("al 00080D .__CODE__\nal 00080D .putc\n\n al C:0812 .@loop \nal 815 .L001F")
+                .unwrap();
         assert_eq!(labels.place(0x080D), "$080D putc");
         assert_eq!(labels.place(0x0819), "$0819 putc+12");
         assert_eq!(labels.place(0x0800), "$0800");
