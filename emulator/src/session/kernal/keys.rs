@@ -65,7 +65,7 @@ fn fault_in(line: &str) -> Option<String> {
 
 /// The keys for `text`, given whether the editor starts in ISO mode.
 ///
-/// Outside ISO mode small letters are typed as graphics, which BASIC takes only in strings, remarks and data. So a
+/// Outside ISO mode small letters are typed as graphics, which BASIC takes only in strings and remarks. So a
 /// line that has them anywhere else is typed in capitals.
 pub fn encode(text: &str, mut is_iso: bool) -> Vec<u8> {
     let mut keys = Vec::with_capacity(text.len());
@@ -107,17 +107,14 @@ fn escape(text: &str) -> Option<u8> {
 
 fn has_small_letters_in_code(line: &str) -> bool {
     let unquoted: String = line.split('"').step_by(2).collect();
-    let code = unquoted.split("REM").next().unwrap_or_default();
-    let mut statements = code.split(':').filter_map(|statement| statement.split("DATA").next());
-    statements.any(|mut rest| {
-        while let Some(character) = rest.chars().next() {
-            if character.is_ascii_lowercase() {
-                return true;
-            }
-            rest = &rest[escape(rest).map_or(character.len_utf8(), |_| r"\Xnn".len())..];
+    let mut rest = unquoted.split("REM").next().unwrap_or_default();
+    while let Some(character) = rest.chars().next() {
+        if character.is_ascii_lowercase() {
+            return true;
         }
-        false
-    })
+        rest = &rest[escape(rest).map_or(character.len_utf8(), |_| r"\Xnn".len())..];
+    }
+    false
 }
 
 #[cfg(test)]
@@ -137,10 +134,10 @@ mod tests {
 
     #[test]
     fn only_lines_that_basic_would_refuse_are_put_in_capitals() {
-        for line in [r#"10 PRINT "Hi""#, "10 REM small: talk", "10 DATA a,b:END"] {
+        for line in [r#"10 PRINT "Hi""#, "10 REM small: talk", r#"10 DATA "a":END"#] {
             assert_eq!(encode(line, false), line.as_bytes());
         }
-        for line in [r#"10 print "Hi""#, "10 DATA 1:a=2", "10 rem"] {
+        for line in [r#"10 print "Hi""#, "10 DATA a,b", "10 rem"] {
             assert_eq!(encode(line, false), line.to_uppercase().as_bytes());
         }
     }
