@@ -174,7 +174,7 @@ fn a_block_that_the_host_cannot_write_fails_the_run() {
     scratch.write("card.img", noisy_image());
     scratch.bare_rom("bare.bin", &format!("{}\n{COPY_A_BLOCK}", include_str!("drivers.inc")));
     // The limit on file size stands in for a full disk, and holds for root too.
-    let script = r#"trap "" XFSZ; ulimit -f 1000; exec "$0" -headless -rom bare.bin -sdcard card.img"#;
+    let script = r#"ulimit -f 1000; exec "$0" -headless -rom bare.bin -sdcard card.img"#;
     Running::start(scratch.command("sh").args(["-c", script, X16PORT]))
         .finish()
         .expect_status(1)

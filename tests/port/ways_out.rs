@@ -25,7 +25,7 @@ fn another_peripherals_failure_under_strict() {
 fn signals() {
     let scratch = with_logger(&[]);
     scratch.bare_rom("rom.bin", "bra *");
-    for (signal, status) in [("HUP", 129), ("INT", 130), ("TERM", 143)] {
+    for (signal, status) in [("HUP", 129), ("INT", 130), ("ALRM", 142), ("TERM", 143), ("XCPU", 152)] {
         let mut running = scratch.start(&["-rom", "rom.bin", "-user-peripheral", "logger.so"]);
         running.await_stderr("@init");
         running.signal(signal);

@@ -9,7 +9,10 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64};
 use std::time::{Duration, Instant};
 use std::{mem, ptr};
 
-use libc::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGTSTP, SIGTTIN, c_int};
+use libc::{
+    SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGTSTP, SIGTTIN, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+    c_int,
+};
 use rustix::event::PollFlags;
 use rustix::fs::{Mode, OFlags};
 use rustix::stdio;
@@ -30,13 +33,13 @@ static FIRST_RECEIVED_AT: AtomicU64 = AtomicU64::new(u64::MAX);
 static SECONDS_WAITED: AtomicU32 = AtomicU32::new(0);
 static BROKEN_PIPE: AtomicBool = AtomicBool::new(false);
 
-/// Makes SIGINT, SIGTERM, SIGHUP and SIGQUIT requests that [`received`] reports. A second one ends the process
-/// at once, with the terminal restored, and so do ten seconds without an answer.
+/// Makes the signals that would end the process requests that [`received`] reports. A second one ends it at once,
+/// with the terminal restored, and so do ten seconds without an answer.
 pub fn install() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
         let start = Instant::now();
-        for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
+        for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU] {
             // `nohup` means it.
             if signal != SIGHUP || !is_ignored(signal) {
                 // SAFETY: the handler reads the clock, uses atomics and makes only async-signal-safe calls.
@@ -45,7 +48,12 @@ pub fn install() {
         }
         // SAFETY: these handlers use atomics and make only async-signal-safe calls.
         unsafe {
-            _ = low_level::register(SIGALRM, on_alarm);
+            _ = low_level::register(SIGALRM, move || match received() {
+                Some(request) => on_alarm(request),
+                None => on_request(SIGALRM, start.elapsed()),
+            });
+            // A write past `ulimit -f` then fails as on a full disk.
+            _ = low_level::register(SIGXFSZ, || ());
             _ = low_level::register(SIGPIPE, || BROKEN_PIPE.store(true, Relaxed));
         }
     });
@@ -85,8 +93,7 @@ fn on_request(signal: c_int, now: Duration) {
 
 /// Points a stalled stdout or stderr at /dev/null. The blocked write, ours or a native library's, is restarted
 /// after this handler and then succeeds.
-fn on_alarm() {
-    let Some(request) = received() else { return end_at_once(SIGALRM) };
+fn on_alarm(request: c_int) {
     if SECONDS_WAITED.fetch_add(STALL_SECONDS, Relaxed) + STALL_SECONDS >= MAX_SECONDS_TO_END {
         return end_at_once(request);
     }
