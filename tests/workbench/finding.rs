@@ -36,6 +36,8 @@ fn a_name_is_looked_up_in_the_bundle_then_the_flags_then_the_variable() {
         calls(&run("more", &["-user-peripheral", "gate", "-peripheral-dir", "parts"]))[0],
         "init parts/logic"
     );
+    let file_name = format!("{DLL_PREFIX}gate{DLL_SUFFIX}");
+    assert_eq!(calls(&run("more", &["-user-peripheral", &file_name]))[0], "init more");
     assert_eq!(calls(&run("more", &["-user-peripheral", "uart"]).expect_status(0)), [""; 0]);
     for path in ["", "more:", ":"] {
         assert_eq!(calls(&run(path, &["-user-peripheral", "stray"]).expect_status(2)), [""; 0]);

@@ -80,23 +80,26 @@ impl Catalog {
             .chain(files.map(|path| (name_of(&path), Source::File(path))))
     }
 
-    /// The code that `spec` means. A target with a folder or a suffix is a path.
+    /// The code that `spec` means. A target with a folder is a path, and one with a suffix is first tried as one.
     pub fn find(&self, spec: &Spec) -> Result<Source> {
         let target = Path::new(&spec.target);
         let path = complete(spec.folder.join(target));
         if let Some((name, options)) = options_without_comma(&spec.target).filter(|_| !path.exists()) {
             bail!("options follow a comma, as in {name},{options}");
         }
-        if target.components().count() > 1 || target.extension().is_some() {
+        let has_suffix = target.extension().is_some();
+        if target.components().count() > 1 || has_suffix && path.exists() {
             return Ok(Source::File(path));
         }
         let is_wanted = |(name, source): &(String, Source)| {
+            let file_names = source.path().map(|file| [file.file_stem(), file.file_name()]);
             same_key(name, &spec.target)
-                || source.path().and_then(Path::file_stem) == Some(target.as_os_str())
+                || file_names.is_some_and(|names| names.contains(&Some(target.as_os_str())))
         };
         match self.entries().find(is_wanted) {
             Some((_, Source::Process(_))) => return Ok(Source::Process(process::program(spec))),
             Some((_, source)) => return Ok(source),
+            None if has_suffix => return Ok(Source::File(path)),
             None => {}
         }
         let folder = spec.folder.join(target);
