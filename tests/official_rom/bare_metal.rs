@@ -69,6 +69,7 @@ fn the_nvram_file_is_made_at_the_first_change_and_read_back() {
     let show = "i2c_show RTC, $5F";
     run(&scratch, show, &["-nvram", "nv.bin"]).expect_status(0).expect_stdout("00 ");
     assert!(!scratch.path("nv.bin").exists());
+    scratch.write("nv.bin", "");
     run(&scratch, "i2c_poke RTC, $5F, $A5", &["-nvram", "nv.bin"]).expect_status(0);
     assert_eq!(scratch.read("nv.bin"), [&[0; 63][..], &[0xA5]].concat());
     run(&scratch, show, &["-nvram", "nv.bin"]).expect_status(0).expect_stdout("A5 ");

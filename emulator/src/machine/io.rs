@@ -129,8 +129,8 @@ impl Io {
             0x10..=0x1F if self.via2 != Via2::Absent => {
                 self.access(Chip::Via2, cycle, pc, |io| io.port.write(address & 0x0F, value))
             }
-            // The ports alone, since the official ROM clears IER at boot.
-            0x10..=0x13 => self.note_empty_socket(pc),
+            // Not IER, which the official ROM clears at boot.
+            0x10..=0x1D | 0x1F => self.note_empty_socket(pc),
             0x20..=0x3F => {
                 self.access(Chip::Vera, cycle, pc, |io| io.vera.write(address & 0x1F, value, &mut io.sd_card))
             }

@@ -22,6 +22,8 @@ impl NvramFile {
         let name = path.display().to_string();
         match fs::metadata(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
+            // As `touch` and `mktemp` make it.
+            Ok(metadata) if metadata.is_file() && metadata.len() == 0 => {}
             Ok(metadata) if !metadata.is_dir() && metadata.len() != NVRAM_SIZE as u64 => {
                 return Err(wrong_size(&name, metadata.len()));
             }
