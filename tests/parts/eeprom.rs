@@ -186,7 +186,16 @@ fn each_time_is_checked_to_the_nanosecond() {
 #[test]
 fn each_breach_of_the_protocol_is_told() {
     type Fault = fn(&mut I2c) -> &mut I2c;
-    let faults: [(Fault, &str); 4] = [
+    let faults: [(Fault, &str); 7] = [
+        (
+            |i2c| i2c.start().bit(true, true).bit(false, false).stop(),
+            "a STOP came after 2 of a byte's 8 bits",
+        ),
+        (
+            |i2c| i2c.start().send(&[0xA0, 0, 0], true).bit(true, true).start().stop(),
+            "a START came after 1 of a byte's 8 bits",
+        ),
+        (|i2c| i2c.read_at(&[0xA0, 9], &[0xFF]), "a START came after one address byte"),
         (
             |i2c| i2c.start().send(&[0xA0, 0, 9, 1], true).read_at(&[0xA0, 0, 9], &[0xFF]),
             "the write at $0009 was lost: it ended with a START",
@@ -207,6 +216,14 @@ fn each_breach_of_the_protocol_is_told() {
     for (fault, complaint) in faults {
         fault(&mut I2c::new()).wave.play("i2c-eeprom").expect_complaint(complaint).expect_stderr_lines(1);
     }
+}
+
+#[test]
+fn a_master_that_holds_sda_through_the_acknowledge_is_warned() {
+    let mut i2c = I2c::new();
+    i2c.start();
+    bits(0xA0).chain([false]).for_each(|bit| _ = i2c.bit(bit, bit));
+    i2c.stop().wave.play("i2c-eeprom").expect_status(0).expect_in_stderr("give each byte a ninth clock");
 }
 
 #[test]

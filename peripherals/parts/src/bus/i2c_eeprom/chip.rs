@@ -73,6 +73,15 @@ impl Chip {
         }
     }
 
+    /// Whether a write is under way.
+    pub fn holds_data(&self) -> bool {
+        matches!(self.expecting, Expecting::Data { length: 1.., .. })
+    }
+
+    pub fn has_half_an_address(&self) -> bool {
+        matches!(self.expecting, Expecting::AddressLow { .. }) && self.model.has_address_pins()
+    }
+
     pub fn start(&mut self, port: &mut Port, rules: &mut Rules) {
         if let Expecting::Data { address, length: 1.. } = mem::take(&mut self.expecting) {
             let text =

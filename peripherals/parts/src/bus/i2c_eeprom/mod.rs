@@ -165,6 +165,7 @@ impl I2cEeprom {
     fn start_condition(&mut self, port: &mut Port) {
         self.rules.check(port, &T_SU_STA, self.last.scl_rose);
         self.rules.check(port, &T_BUF, self.last.stop);
+        self.check_between_bytes(port, "START");
         self.chip.start(port, &mut self.rules);
         self.rules.excused = false;
         self.last.start = Some(port.now());
@@ -177,8 +178,8 @@ impl I2cEeprom {
             return;
         }
         self.rules.check(port, &T_SU_STO, self.last.scl_rose);
-        // A STOP has a rise of SCL of its own, which is no bit.
-        let stray_bits = self.clocks.saturating_sub(1);
+        self.check_between_bytes(port, "STOP");
+        let stray_bits = self.stray_bits();
         let is_protected = self.is_protected(port);
         if self.chip.stop(port, &mut self.rules, stray_bits, is_protected) {
             self.rules.check(port, &T_SU_WP, self.last.wp_changed);
@@ -186,6 +187,28 @@ impl I2cEeprom {
         }
         self.last.stop = Some(port.now());
         self.role = Role::Idle;
+    }
+
+    /// How far into a byte a START or a STOP has come. Its own rise of SCL is no bit.
+    fn stray_bits(&self) -> u8 {
+        self.clocks.saturating_sub(1)
+    }
+
+    /// Where a write is lost by it, the chip has more to say.
+    fn check_between_bytes(&mut self, port: &mut Port, condition: &str) {
+        if self.role != Role::Receiver || self.chip.holds_data() {
+            return;
+        }
+        if let bits @ 1..8 = self.stray_bits() {
+            let text = format_args!(
+                "a {condition} came after {bits} of a byte's 8 bits; between a START and a STOP, change SDA only while SCL is low"
+            );
+            self.rules.breach(port, "byte", text);
+        } else if self.chip.has_half_an_address() {
+            let text =
+                format_args!("a {condition} came after one address byte, and this chip takes two; see chip=");
+            self.rules.breach(port, "address", text);
+        }
     }
 
     fn clock_rose(&mut self, port: &mut Port) {
@@ -202,6 +225,11 @@ impl I2cEeprom {
             (Role::Receiver, false) => {
                 self.rules.check(port, &T_SU_DAT, self.last.sda_changed);
                 self.byte = self.byte << 1 | u8::from(is_high);
+            }
+            (Role::Receiver, true) if self.is_pulling && port.driven() & SDA != 0 => {
+                let text = "something else drove SDA while the chip acknowledged; give each byte a ninth clock, \
+                            with SDA let go";
+                self.rules.caution(port, "acknowledge", text);
             }
             (Role::Transmitter, true) => {
                 self.rules.check(port, &T_SU_DAT, self.last.sda_changed);
