@@ -66,3 +66,28 @@ fn the_demo_is_measured_at_other_clocks() {
         assert_eq!(outcome.stderr.matches("the driver made").count(), outcome.stderr.matches(rate).count());
     }
 }
+
+#[test]
+fn a_driver_that_rounds_each_edge_to_a_cycle_passes_with_any_one_character() {
+    let scratch = Scratch::new();
+    for (baud, character) in [(57_600, b'H'), (57_600, b'0'), (57_600, b'x'), (115_200, b'&'), (9_600, b'O')]
+    {
+        let edge = |bit: u32| (f64::from(bit) * 8e6 / f64::from(baud)).round() as u32;
+        let frame = u32::from(character) << 1 | 1 << 9;
+        // The load and the store take 6 cycles.
+        let send = |bit| {
+            format!("lda #{}\n sta $9F1F\n uart_delay {}\n", frame >> bit & 1, edge(bit + 1) - edge(bit) - 6)
+        };
+        scratch.uart_program("", &(0..10).map(send).collect::<String>());
+        let outcome = scratch.run_part(&format!("uart,baud={baud}"), "test.prg", &[]);
+        outcome.expect_status(0).expect_stdout(&char::from(character).to_string());
+    }
+}
+
+#[test]
+fn a_character_that_the_end_cuts_off_is_told() {
+    let scratch = Scratch::new();
+    scratch.uart_program("", "stz $9F1F\n uart_delay 207\n inc $9F1F");
+    let outcome = scratch.run_part("uart", "test.prg", &[]);
+    outcome.expect_status(0).expect_stdout("").expect_in_stderr("the run ended in the middle of a character");
+}

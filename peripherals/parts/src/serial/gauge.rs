@@ -72,11 +72,14 @@ impl Gauge {
     pub fn rate(&self, format: &Format, tolerance_percent: f64) -> Rate {
         let grids = Grid::best(&self.pulses, format);
         if self.has_faults {
-            self.rate_despite_faults(&grids)
-        } else {
-            let is_off = |baud| format.percent_off(baud).abs() > tolerance_percent;
-            self.rate_of_sound_frames(&grids, self.whole.is_sure() && self.whole.baud().is_some_and(is_off))
+            return self.rate_despite_faults(&grids);
         }
+        let is_off = self.whole.baud().is_some_and(|baud| format.percent_off(baud).abs() > tolerance_percent);
+        // Edges fall on CPU cycles, so a few of them often lie exactly on some faster grid by chance.
+        if !is_off && Grid::is_close(&self.pulses, format.bit_nanos(), format) {
+            return Rate::Known(self.whole);
+        }
+        self.rate_of_sound_frames(&grids, is_off && self.whole.is_sure())
     }
 
     fn rate_despite_faults(&self, grids: &[Grid]) -> Rate {

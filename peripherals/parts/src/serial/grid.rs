@@ -5,6 +5,8 @@ use super::meter::Meter;
 
 /// In bits, as a root mean square. Edges that have nothing to do with a grid miss it by 0.29.
 const MAX_SCATTER: f64 = 0.1;
+/// The same for a driver that only rounds its edges to cycles, or polls a timer for them.
+const CLOSE_SCATTER: f64 = 0.03;
 /// Times are whole nanoseconds, so an even driver's edges miss their grid by less than this.
 const EXACT_NANOS: f64 = 1.0;
 /// Fewer edges than these can fit a grid by chance.
@@ -47,6 +49,12 @@ impl Grid {
         grids.sort_by(|a, b| a.baud.total_cmp(&b.baud));
         grids.dedup_by(|a, b| a.agrees_with(&b.meter));
         grids
+    }
+
+    /// Whether the pulses lie close to a grid with bits of about `bit_nanos`.
+    pub fn is_close(pulses: &[Pulse], bit_nanos: f64, format: &Format) -> bool {
+        Self::fit(pulses, bit_nanos, format)
+            .is_some_and(|grid| grid.scatter_nanos <= CLOSE_SCATTER * bit_nanos)
     }
 
     pub fn agrees_with(&self, meter: &Meter) -> bool {

@@ -153,6 +153,10 @@ impl Link {
         if let Some(byte) = self.receiver.finish(port.now()).and_then(|frame| self.accept(port, &frame)) {
             self.deliver(port, byte);
         }
+        // Only a warning, since the user may have ended the run.
+        if self.receiver.is_in_frame() && self.program == Program::Up {
+            port.warn("the run ended in the middle of a character from the X16, which is lost");
+        }
         self.outbox.finish(port, &self.rules);
         self.inspector.finish(port, &mut self.rules, &self.format);
         self.rules.finish(port);

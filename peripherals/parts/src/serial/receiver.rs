@@ -118,6 +118,10 @@ impl Receiver {
         }
     }
 
+    pub fn is_in_frame(&self) -> bool {
+        self.state != State::Idle
+    }
+
     fn begin(&mut self, now: u64, format: &Format) {
         let bits = self.bits_between(self.start, now) - f64::from(self.format.stop_place());
         let is_short = self.follows_frame && bits < f64::from(self.format.stop_bits) - 0.5;
