@@ -99,6 +99,19 @@ fn what_a_library_prints_does_not_run_into_a_reply() {
 }
 
 #[test]
+fn an_output_file_is_written_by_the_time_of_the_reply() {
+    let scratch = Scratch::new();
+    scratch.program(
+        "say",
+        "sei\njsr uart_init\nlda #$31\njsr uart_send\nldx #40\n: dex\nbne :-\nrts\n.include \"uart.inc\"",
+    );
+    let mut testbench =
+        scratch.start(&["-testbench", "-prg", "say.prg", "-user-peripheral", "uart,out=sent"]);
+    testbench.send("RUN 080D\n").await_stdout("RDY\nRDY\n");
+    assert_eq!(scratch.text("sent"), "1");
+}
+
+#[test]
 fn run_starts_the_program_before_the_first_command() {
     let scratch = workshop();
     scratch.program("set", "lda #$42\nsta $0400\nrts");

@@ -11,6 +11,7 @@ pub use command::{Command, Refusal, Register};
 use super::pace::Pacer;
 use crate::chips::cpu::State;
 use crate::host;
+use crate::host::stream::Stream;
 use crate::session::{Config, End, Pause, Program, Session};
 use lines::{Input, Output};
 
@@ -132,7 +133,15 @@ impl Testbench {
         }
         machine.cpu.registers.pc = address;
         self.phantom_flags = PHANTOM_FLAGS;
-        self.run_to_pause()
+        self.run_to_pause()?;
+        // The script may look at an `out=` file next.
+        self.session
+            .machine
+            .io
+            .port
+            .peripherals()
+            .for_each(|view| _ = view.services.with_stream(Stream::flush));
+        Ok(())
     }
 
     /// Runs until the ROM is ready or the subroutine has returned.

@@ -183,14 +183,19 @@ impl Stream {
         self.capture.as_deref().unwrap_or_default()
     }
 
-    /// Delivers all output and lets go of the endpoints. An absent or stalled reader gets a few seconds, and
-    /// then the error says how many bytes it missed.
-    pub fn close(&mut self) -> Result<()> {
+    /// Writes out what stdout or the file has buffered.
+    pub fn flush(&mut self) {
         match &mut self.output {
             Output::Stdout => stdout::flush(),
             Output::File(file) => file.flush(),
             Output::Elsewhere => {}
         }
+    }
+
+    /// Delivers all output and lets go of the endpoints. An absent or stalled reader gets a few seconds, and
+    /// then the error says how many bytes it missed.
+    pub fn close(&mut self) -> Result<()> {
+        self.flush();
         let mut errors: Vec<String> = std::iter::from_fn(|| self.take_error()).collect();
         (self.input, self.output) = (Input::Elsewhere, Output::Elsewhere);
         errors.extend(self.live.take().and_then(|live| live.close().err()).map(|error| error.to_string()));
