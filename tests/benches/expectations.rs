@@ -274,3 +274,27 @@ fn a_bench_runs_on_the_official_rom() {
     );
     holds_until(&workshop(), &body, &[("'abc'", "'abd'", "the output of uart")]);
 }
+
+#[test]
+fn what_a_passing_bench_does_not_ask_for_is_shown() {
+    let scratch = workshop();
+    scratch.program("clash", "lda #1\n sta $9F13\n ldx #0\n : dex\n bne :-\n rts");
+    let clash = "prg = 'clash.prg'\nstimulus = [{ at = 0, drive = 'PA0', level = 'high' }]";
+    let missing = "peripheral = [{ use = 'i2c-eeprom', image = 'tpyo.bin' }]";
+    for (body, remark) in [
+        (format!("{clash}\nsweep = {{ vary = 'mhz', values = [4, 8] }}"), "contention on PA0"),
+        (format!("{clash}\n{missing}\nexpect.log-contains = 'tpyo'"), "contention on PA0"),
+        (format!("prg = 'return.prg'\n{missing}"), "names no file"),
+    ] {
+        let report = bench(&scratch, &body, &[]).expect_status(0).stdout_text();
+        assert_eq!(report.matches(remark).count(), 1, "{report}");
+    }
+}
+
+#[test]
+fn one_golden_file_is_not_blessed_with_two_things() {
+    let scratch = workshop();
+    let body = "prg = 'return.prg'\nexpect = { stdout-file = 'both', vcd-file = 'both' }";
+    bench(&scratch, body, &["-bless"]).expect_status(1).expect_in_stdout("a golden file of its own");
+    assert!(!scratch.path("both").exists());
+}

@@ -23,7 +23,7 @@ pub struct Run {
     pub failures: Vec<Failure>,
     /// The last things that happened on the port.
     pub events: Vec<String>,
-    /// The first error or warning in a log that the bench says nothing about.
+    /// The first error or warning in the log that the bench does not ask for.
     pub complaint: Option<String>,
     /// The golden files that were rewritten.
     pub blessed: Vec<String>,

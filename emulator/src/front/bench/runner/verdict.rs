@@ -60,6 +60,8 @@ pub struct Tally {
     /// The run to show. A mistake goes before a failure, and an earlier run before a later one.
     culprit: Option<((bool, usize), Ended)>,
     remarks: Vec<String>,
+    /// That of the first run that passed with one.
+    complaint: Option<(usize, String)>,
     took: Duration,
 }
 
@@ -75,6 +77,7 @@ impl Tally {
             results,
             culprit: None,
             remarks: Vec::new(),
+            complaint: None,
             took: Duration::ZERO,
         }
     }
@@ -93,8 +96,10 @@ impl Tally {
             Outcome::Ran(run) => {
                 self.remarks.extend(blessings(run));
                 // Contention fails no bench that is not strict, but it must not go unseen.
-                if run.failures.is_empty() && self.sweep.is_none() {
-                    self.remarks.extend(run.complaint.clone());
+                if let Some(complaint) = run.complaint.as_ref().filter(|_| run.failures.is_empty())
+                    && self.complaint.as_ref().is_none_or(|(other, _)| index < *other)
+                {
+                    self.complaint = Some((index, complaint.clone()));
                 }
                 (true, run.failures.is_empty())
             }
@@ -130,10 +135,10 @@ impl Tally {
             None => _ = fs::remove_file(self.waveform_path()),
         }
         let summary = self.sweep.as_ref().map(|sweep| sweep::summary(sweep, &results));
-        let remarks = summary.into_iter().chain(self.remarks.iter().cloned());
+        let remarks = summary.iter().chain(&self.remarks).chain(self.complaint.iter().map(|(_, text)| text));
         Verdict {
             grade: if self.culprit.is_some() { Grade::Failed } else { Grade::Passed },
-            remarks: remarks.map(|remark| printable(&remark)).collect(),
+            remarks: remarks.map(|remark| printable(remark)).collect(),
             details: details.iter().map(|line| printable(line)).collect(),
             took: self.took,
             ..Verdict::passed(&self.path)

@@ -41,6 +41,15 @@ impl Copies {
             let options = &module.description().options;
             for (key, value) in &mut settings.values {
                 if options.iter().any(|option| option.name == *key && option.is_own_path()) {
+                    let expected = trial.bench.expect.peripheral.iter().find(|(id, _)| ***id == plan.id);
+                    let is_output =
+                        expected.is_some_and(|(_, expect)| expect.files.keys().any(|name| **name == *key));
+                    if !is_output && !Path::new(value).exists() {
+                        log::warn!(
+                            "{}: {key} = {value:?} names no file, and a bench keeps none that it makes",
+                            plan.id
+                        );
+                    }
                     let copy = copies.copy(Path::new(value)).map_err(|cause| blame(key, cause))?;
                     let original = std::mem::replace(value, copy.to_string_lossy().into_owned());
                     settings.originals.insert(key.clone(), original);

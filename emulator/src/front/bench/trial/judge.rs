@@ -40,11 +40,21 @@ pub struct Judge<'a> {
     run: Run,
     /// Under `-bless`, the golden files that are out of date, and what they should hold.
     to_bless: Vec<(&'a At<PathBuf>, Vec<u8>)>,
+    /// Likewise all golden files so far, since two expectations may name one.
+    goldens: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(trial: &'a Trial<'a>, session: &'a Session, script: &'a Script, copies: &'a Copies) -> Self {
-        Self { trial, session, script, copies, run: Run::default(), to_bless: Vec::new() }
+        Self {
+            trial,
+            session,
+            script,
+            copies,
+            run: Run::default(),
+            to_bless: Vec::new(),
+            goldens: Vec::new(),
+        }
     }
 
     pub fn judge(mut self, ending: &Ending, waveform_is_cut: bool) -> Run {
@@ -152,10 +162,10 @@ impl<'a> Judge<'a> {
     fn log(&mut self) {
         let (log, wanted) = (self.trial.scratch.log_text(), &self.trial.bench.expect.log_contains);
         self.output("the log", log.as_bytes(), &None, wanted, &None);
-        if wanted.is_none() {
-            let is_complaint = |line: &&str| line.starts_with("error: ") || line.starts_with("warning: ");
-            self.run.complaint = log.lines().find(is_complaint).map(str::to_owned);
-        }
+        let is_complaint = |line: &&str| line.starts_with("error: ") || line.starts_with("warning: ");
+        let is_wanted = |line: &str| wanted.iter().flat_map(|texts| &texts.0).any(|text| line.contains(text));
+        self.run.complaint =
+            log.lines().filter(is_complaint).find(|line| !is_wanted(line)).map(str::to_owned);
     }
 
     fn measurements(&mut self, cycles: u64) {
@@ -232,6 +242,20 @@ impl<'a> Judge<'a> {
             Ok(expected) => compare(&expected, actual),
             Err(cause) => Some(Difference::new(golden.display(), format!("{cause}; -bless writes it"))),
         };
+        let path = self.trial.path(golden);
+        let is_rival =
+            |(other, contents): &(PathBuf, Vec<u8>)| host::file::is_same(other, &path) && contents != actual;
+        if self.trial.options.bless {
+            if self.goldens.iter().any(is_rival) {
+                return self.fail(
+                    golden.offset(),
+                    subject,
+                    "a golden file of its own",
+                    "one that must also hold other bytes",
+                );
+            }
+            self.goldens.push((path, actual.to_vec()));
+        }
         match difference {
             Some(_) if self.trial.options.bless => self.to_bless.push((golden, actual.to_vec())),
             _ => self.note(golden.offset(), subject, difference),
