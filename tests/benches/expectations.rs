@@ -298,3 +298,24 @@ fn one_golden_file_is_not_blessed_with_two_things() {
     bench(&scratch, body, &["-bless"]).expect_status(1).expect_in_stdout("a golden file of its own");
     assert!(!scratch.path("both").exists());
 }
+
+fn time_starts_at_the_first_instruction(rom: &str) {
+    let scratch = workshop();
+    // The store to the slow I/O page ends in cycle 7.
+    scratch.program("quit", "stz $9FBC");
+    bench(&scratch, &format!("prg = 'quit.prg'\n{rom}\nexpect.cycles-at-most = 6"), &[])
+        .expect_status(1)
+        .expect_in_stdout("actual:   7\n");
+}
+
+#[test]
+fn time_starts_at_the_first_instruction_on_the_built_in_rom() {
+    time_starts_at_the_first_instruction("");
+}
+
+#[test]
+#[cfg_attr(not(official_rom), ignore = "set X16_ROM")]
+fn time_starts_at_the_first_instruction_on_the_official_rom() {
+    let rom = std::fs::canonicalize(std::env::var("X16_ROM").unwrap()).unwrap();
+    time_starts_at_the_first_instruction(&format!("rom = '{}'", rom.display()));
+}

@@ -28,7 +28,7 @@ pub struct Ending {
     pub absent: Option<String>,
     /// Whether a verdict failed.
     pub has_failed: bool,
-    /// The cycle in which the program was ready to start, if the run came that far.
+    /// The cycle in which the program started, if the run came that far.
     pub started: Option<u64>,
 }
 

@@ -93,12 +93,22 @@ impl Trial<'_> {
     }
 }
 
-/// Runs to the end, and sets `started` to the cycle in which the program was ready to start.
+/// Runs to the end, and sets `started` to the cycle in which the program started.
 fn play(session: &mut Session, script: &mut Script, started: &mut Option<u64>) -> End {
     let mut pacer = Pacer::default();
+    let mut is_loaded = false;
     script.stimuli.prepare(session);
     loop {
         let mut until = session.slice_end();
+        if is_loaded && started.is_none() {
+            // The official ROM takes 4 ms to get from RUN to the program, which is none of the program's time.
+            if script.first_instruction.is_none_or(|address| address == session.machine.cpu.registers.pc) {
+                *started = Some(session.machine.cycle());
+                start_instruments(session, script);
+            } else {
+                until = until.min(session.machine.cycle() + 1);
+            }
+        }
         if let Some(start) = *started {
             until = until.min(script.stimuli.apply_due(session, start));
             if !script.routines.is_empty() {
@@ -108,16 +118,9 @@ fn play(session: &mut Session, script: &mut Script, started: &mut Option<u64>) -
         }
         match session.advance(until) {
             Pause::End(end) => return end,
-            Pause::Ready if started.is_none() => {
-                *started = Some(session.machine.cycle());
+            Pause::Ready if !is_loaded => {
+                is_loaded = true;
                 script.regions.iter().for_each(|region| region.load(&mut session.machine.memory));
-                let edges = Edges::new(script.meters.clone());
-                session.machine.with_io(|io| {
-                    if !script.meters.borrow().is_empty() {
-                        io.port.add_probe(Box::new(edges));
-                    }
-                    io.port.attach(script.stimuli.line_driver().into_iter().collect());
-                });
             }
             Pause::Time if session.wants_real_time() => {
                 pacer.keep_pace(session.clock().nanos(session.machine.cycle()));
@@ -125,6 +128,15 @@ fn play(session: &mut Session, script: &mut Script, started: &mut Option<u64>) -
             Pause::Time | Pause::Ready | Pause::Trap(_) => {}
         }
     }
+}
+
+fn start_instruments(session: &mut Session, script: &Script) {
+    session.machine.with_io(|io| {
+        if !script.meters.borrow().is_empty() {
+            io.port.add_probe(Box::new(Edges::new(script.meters.clone())));
+        }
+        io.port.attach(script.stimuli.line_driver().into_iter().collect());
+    });
 }
 
 /// The id of a peripheral that did not load, did not start or was unplugged.

@@ -32,6 +32,8 @@ pub struct Setup {
 
 /// What is done and measured during the run, with every name resolved.
 pub struct Script {
+    /// Where time 0 is, if not at the moment that the program is in memory.
+    pub first_instruction: Option<u16>,
     pub regions: Vec<Region>,
     pub stimuli: Stimuli,
     pub meters: Rc<RefCell<Vec<Meter>>>,
@@ -78,7 +80,15 @@ impl Setup {
         Ok(Self {
             config,
             plans,
-            script: Script { regions, stimuli, meters, routines, memory, casualty },
+            script: Script {
+                first_instruction: program.and_then(|program| program.first_instruction()),
+                regions,
+                stimuli,
+                meters,
+                routines,
+                memory,
+                casualty,
+            },
             copies,
             value,
         })
