@@ -17,9 +17,12 @@ fn prints_go_to_the_log_by_line() {
             printf("one %.2f", 1.5), printf(" line\n\033[2J\n"), fprintf(stderr, "two\n"), printf("unfinished");
         }"#,
     );
-    let log =
-        "x16port: part: one 1.50 line\nx16port: part:  [2J\nx16port: part: two\nx16port: part: unfinished (";
-    scratch.toggle("./part.wasm").expect_survived(log);
+    let outcome = scratch.toggle("./part.wasm").expect_survived("unfinished");
+    let log: Vec<_> = outcome.stderr.lines().filter_map(|line| line.split(" (cycle").next()).collect();
+    assert_eq!(
+        log,
+        ["one 1.50 line", " [2J", "two", "unfinished"].map(|text| format!("x16port: part: {text}"))
+    );
 }
 
 #[test]

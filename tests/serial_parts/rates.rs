@@ -51,7 +51,7 @@ fn the_rate_is_found_without_a_pulse_of_one_bit() {
 fn edges_that_fit_several_rates_get_no_guess() {
     assert!(sweep(b"UUUU", 2, &[]) < 0.1);
     // Three bits low, three high and three low.
-    let aliases = [2.0, 5.0, 6.0, 7.0, 8.0, 9.0].map(|bits| bits / 3.0);
+    let aliases = [1.0, 2.0, 5.0, 6.0, 7.0, 8.0, 9.0].map(|bits| bits / 3.0);
     assert!(sweep(&[0x1C; 4], 300, &aliases) < 0.1);
 }
 

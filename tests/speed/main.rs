@@ -200,17 +200,20 @@ fn start(scratch: &Scratch) {
 }
 
 fn benches(scratch: &Scratch) {
-    // It never sleeps, and its loop is not one that can be skipped, so all 8,000,000 cycles are made.
-    scratch.program(
-        "second",
-        "ldy #18\n stz $22\n : nop\n dex\n bne :-\n dec $22\n bne :-\n dey\n bne :-\n rts",
-    );
-    let bench = "format = 1\nprg = \"../second.prg\"\n[[peripheral]]\nuse = \"uart\"\n[expect]\nexit = 0\n";
-    for count in [200, 2000] {
-        (0..count).for_each(|index| scratch.write(&format!("{count}/{index}.bench.toml"), bench));
-        let run = || ours(scratch, &["-bench", &count.to_string(), "-jobs", "2"]);
+    // None of them sleeps. Only the plain wait can be skipped, so the others make all 8,000,000 cycles.
+    let computing = ("computing", "nop\n inx\n bra main");
+    let waiting = ("waiting on the port", "bit $9F11\n bmi main");
+    let counting = ("counting while it waits", "inx\n bit $9F11\n bmi main");
+    let bench = "format = 1\nprg = 'second.prg'\nmax-cycles = 8_000_000\n[[peripheral]]\nuse = 'uart'\n[expect]\nexit = 124\n";
+    for (count, (work, code)) in [(200, computing), (2000, computing), (200, waiting), (200, counting)] {
+        let folder = format!("{count} {work}");
+        (0..count).for_each(|index| scratch.write(&format!("{folder}/{index}.bench.toml"), bench));
+        scratch.program(&format!("{folder}/second"), &format!("main: {code}"));
+        let run = || ours(scratch, &["-bench", &folder, "-jobs", "2"]);
         let (time, memory) = (best_times(3, [run()])[0], peak_kib(&run()) / 1024.0);
-        println!("{count} benches of an emulated second, on two cores: {time:.1} s, in {memory:.1} MiB");
+        println!(
+            "{count} benches of an emulated second, {work}, on two cores: {time:.1} s, in {memory:.1} MiB"
+        );
     }
 }
 

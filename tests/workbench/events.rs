@@ -11,8 +11,8 @@ fn events_come_for_changes_and_wakes_alone() {
     let log: Vec<_> =
         outcome.stderr.lines().filter_map(|line| line.strip_prefix("x16port: gate: ")).collect();
     let wanted = [
-        "a,b",
-        "at 0 causes 1 levels 3 driven 0",
+        "a,b (cycle 0, $C000)",
+        "at 0 causes 1 levels 3 driven 0 (cycle 0, $C000)",
         "at 2750 causes 2 levels 2 driven 1 (cycle 22, $C00A)",
         "at 2880 causes 4 levels 2 driven 1 (cycle 24, $C00D)",
         "at 2880 causes 2 levels 0 driven 1 (cycle 24, $C00D)",

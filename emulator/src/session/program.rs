@@ -133,7 +133,9 @@ impl Program {
     fn basic_lines(&self) -> impl Iterator<Item = (&[u8], bool)> {
         let mut rest = &self.bytes[..];
         std::iter::from_fn(move || {
-            let (&[link_low, link_high @ 1.., _, _], line) = rest.split_first_chunk()? else { return None };
+            let (&[link_low, link_high @ 1..=0xFF, _, _], line) = rest.split_first_chunk()? else {
+                return None;
+            };
             let (tokens, after) = line.split_at(line.iter().position(|&byte| byte == 0)?);
             rest = &after[1..];
             let next = usize::from(BASIC_START) + self.bytes.len() - rest.len();

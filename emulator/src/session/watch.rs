@@ -77,6 +77,8 @@ impl Watched {
                 EventKind::Modify(ModifyKind::Metadata(_)) if self.due.is_some() => return,
                 EventKind::Create(_)
                 | EventKind::Modify(_)
+                // A loaded library keeps its folder alive, so this may be all that tells of the folder's removal.
+                | EventKind::Remove(_)
                 | EventKind::Access(AccessKind::Close(AccessMode::Write)) => QUIET_TIME,
                 _ => return,
             }
