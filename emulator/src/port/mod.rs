@@ -326,11 +326,17 @@ impl Port {
         }
     }
 
+    #[inline(always)]
     fn show(&mut self, now: Moment, activity: Activity) {
         if self.trace {
-            log::info!("{}", activity.describe(now, &self.journal.labels));
+            self.log_activity(now, activity);
         }
         self.probes.iter_mut().for_each(|probe| probe.see(now, activity));
+    }
+
+    #[cold]
+    fn log_activity(&self, now: Moment, activity: Activity) {
+        log::info!("{}", activity.describe(now, &self.journal.labels));
     }
 
     /// The synced cycle.
