@@ -16,6 +16,8 @@ pub const BASIC_START: u16 = 0x0801;
 pub const FIRST_USER_BANK: usize = 1;
 const MAX_FILE_BYTES: u64 = 2 << 20;
 const SYS_TOKEN: u8 = 0x9E;
+/// How far to look for `SYS` in what may be machine code.
+const STUB_LINES: usize = 4;
 
 /// `FILE[,ADDR]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -111,7 +113,10 @@ impl Program {
     /// Its entry, if nothing of it runs before that under any ROM.
     pub fn first_instruction(&self) -> Option<u16> {
         if self.address == BASIC_START {
-            return sys_argument(self.basic_lines().next()?.0);
+            let (line, _) = self.basic_lines().next()?;
+            // BASIC's operators are tokens too, and of a sum only the first term is read here.
+            let is_plain = line.iter().filter(|byte| !byte.is_ascii()).count() == 1;
+            return sys_argument(line).filter(|_| is_plain);
         }
         let covers_basic = usize::from(self.address) + self.bytes.len() > BASIC_START.into();
         (self.address > BASIC_START || !covers_basic).then_some(self.address)
@@ -150,7 +155,7 @@ impl Program {
 
     /// A stub that is written by hand often has a dummy link, which BASIC's LOAD mends.
     fn sys_target(&self) -> Option<u16> {
-        let lines = self.basic_lines().take(if self.is_basic() { usize::MAX } else { 1 });
+        let lines = self.basic_lines().take(if self.is_basic() { usize::MAX } else { STUB_LINES });
         lines.flat_map(|(line, _)| line.split(|&byte| byte == b':')).find_map(sys_argument)
     }
 }
@@ -195,6 +200,14 @@ mod tests {
     fn a_sys_line_needs_no_true_link() {
         let stub = Program { address: BASIC_START, bytes: b"\xFF\xFF\x0A\0\x9e2061\0\0\0\x60".to_vec() };
         assert_eq!((stub.entry().unwrap(), stub.first_instruction()), (2061, Some(2061)));
+    }
+
+    #[test]
+    fn the_first_instruction_is_known_only_from_a_plain_sys() {
+        assert_eq!(basic(&[b"\x9e 2061"]).first_instruction(), Some(2061));
+        // SYS 2048+13, and PRINT before SYS.
+        assert_eq!(basic(&[b"\x9e2048\xaa13"]).first_instruction(), None);
+        assert_eq!(basic(&[b"\x99", b"\x9e2061"]).first_instruction(), None);
     }
 
     #[test]

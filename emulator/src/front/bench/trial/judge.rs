@@ -124,14 +124,14 @@ impl<'a> Judge<'a> {
                 self.fail(offset, "the cause of status 1", "a failed verdict, or the program's own", actual);
             }
         } else if let (None, Some(prg)) = (ending.started, &bench.prg) {
-            let actual = format!("the run ended in cycle {now}, before the ROM had booted");
+            let actual = format!("the run ended in cycle {now}, before its first instruction");
             self.fail(prg.offset(), "the program", "to start", actual);
         } else if let Some((offset, nanos)) = self.script.stimuli.first_missed(ending.started, now) {
             let actual = match ending.started {
                 Some(start) => {
                     format!("the run ended at {}", duration(self.session.clock().nanos(now - start)))
                 }
-                None => "the run ended before the ROM had booted".to_owned(),
+                None => "the run ended before the program's start".to_owned(),
             };
             self.fail(offset, "the stimulus", format!("to happen at {}", duration(nanos)), actual);
         }

@@ -73,6 +73,11 @@ impl Setup {
         let meters = Rc::new(RefCell::new(Meter::all(&bench.expect, clock)?));
 
         let copies = Copies::make(trial, &mut config, &mut plans)?;
+        // The built-in ROM has no BASIC to run first.
+        let first_instruction = program.and_then(|program| match bench.rom {
+            Some(_) => program.first_instruction(),
+            None => program.entry().ok(),
+        });
         let casualty = Casualty::default();
         let plans =
             plans.into_iter().enumerate().map(|(index, plan)| tap(plan, stimuli.sends_to(index), &casualty));
@@ -80,15 +85,7 @@ impl Setup {
         Ok(Self {
             config,
             plans,
-            script: Script {
-                first_instruction: program.and_then(|program| program.first_instruction()),
-                regions,
-                stimuli,
-                meters,
-                routines,
-                memory,
-                casualty,
-            },
+            script: Script { first_instruction, regions, stimuli, meters, routines, memory, casualty },
             copies,
             value,
         })
