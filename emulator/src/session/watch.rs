@@ -53,9 +53,11 @@ impl FileWatch {
         // Its folder may have been made anew, or a symlink may lead elsewhere now.
         let was_lost = file.names.is_empty();
         file.names = watch(&mut self.watcher, &file.path).unwrap_or_default();
-        // A build in a new folder may be under way, with its first events missed.
-        file.due = (was_lost || file.names.is_empty()).then(|| Instant::now() + QUIET_TIME);
-        (file.due.is_none() && file.path.exists()).then(|| file.path.clone())
+        // In a new folder a build may be under way, with its first events missed. A missing file's folder may yet go
+        // without a word.
+        let must_wait = was_lost || file.names.is_empty() || !file.path.exists();
+        file.due = must_wait.then(|| Instant::now() + QUIET_TIME);
+        (!must_wait).then(|| file.path.clone())
     }
 }
 
