@@ -96,6 +96,13 @@ fn what_a_library_prints_does_not_run_into_a_reply() {
     scratch.c_library("libtalk.so", source, &[]);
     let dialogue = [("STM 9F13 01", "low\nRDY"), ("STM 9F11 01", " RDY?\nRDY"), ("RQA", "0")];
     converse(&scratch, &["-user-peripheral", "./libtalk.so"], &dialogue);
+
+    let source =
+        source.replace("fflush(stdout)", "exit(3)").replace("<stdio.h>", "<stdio.h>\n#include <stdlib.h>");
+    scratch.c_library("libquit.so", &source, &[]);
+    let mut testbench = scratch.start(&["-testbench", "-user-peripheral", "./libquit.so"]);
+    let outcome = testbench.send("STM 9F13 01\nSTM 9F11 01\n").finish();
+    outcome.expect_status(3).expect_stdout("Testbench mode...\nRDY\nlow\nRDY\n RDY?");
 }
 
 #[test]

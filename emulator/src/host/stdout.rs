@@ -64,9 +64,14 @@ pub fn flush() {
 /// nothing and leaves C's `stdout` alone.
 pub(super) fn rescue() {
     if let Ok(stdout) = STDOUT.try_lock() {
-        let deliver = |bytes: &[u8]| _ = os::write_stdout(bytes);
-        deliver(&stdout.buffer);
+        _ = os::write_stdout(&stdout.buffer);
         if let Some(capture) = &stdout.capture {
+            // Indented, so that a testbench's script takes none of it for a reply.
+            let deliver = |bytes: &[u8]| {
+                for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+                    _ = os::write_stdout(b" ").and_then(|()| os::write_stdout(line));
+                }
+            };
             deliver(&capture.bytes);
             capture.diversion.iter().for_each(|diversion| diversion.drain(deliver));
         }

@@ -64,7 +64,6 @@ pub struct Output {
 impl Output {
     pub fn open() -> Self {
         stdout::start_capture();
-        stdout::capture_libraries();
         Self { held: Vec::new() }
     }
 

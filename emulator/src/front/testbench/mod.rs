@@ -40,6 +40,9 @@ pub fn run(config: Config) -> Result<u8> {
         .transpose()?;
     host::stdin::reserve();
     let mut output = Output::open();
+    if !config.peripherals.is_empty() {
+        host::stdout::capture_libraries();
+    }
     output.reply("Testbench mode...");
     let session =
         Session::new(Config { run: false, ..config }).inspect_err(|_| output.reply("ERR Cannot start"))?;

@@ -2,13 +2,13 @@
 //!
 //! A pipe would fill within one callback, with nobody to read it.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::FileExt;
 use std::sync::OnceLock;
 
-use rustix::fs::{OFlags, fcntl_setfl};
 use rustix::stdio;
 
 static ORIGINAL: OnceLock<OwnedFd> = OnceLock::new();
@@ -19,27 +19,26 @@ pub(super) fn stdout() -> BorrowedFd<'static> {
 }
 
 /// Lasts until it is dropped.
-pub struct Diversion(File);
+pub struct Diversion {
+    /// Never emptied, since a library's thread may write at any moment.
+    file: File,
+    taken: Cell<u64>,
+}
 
 impl Diversion {
     pub fn start() -> io::Result<Self> {
         let file = tempfile::tempfile()?;
-        // Writers then follow the file when it is emptied.
-        fcntl_setfl(&file, OFlags::APPEND)?;
         _ = ORIGINAL.set(stdio::stdout().try_clone_to_owned()?);
         stdio::dup2_stdout(&file)?;
-        Ok(Self(file))
+        Ok(Self { file, taken: Cell::new(0) })
     }
 
     /// Hands over what was caught since the last call. Async-signal-safe if `take` is.
     pub fn drain(&self, mut take: impl FnMut(&[u8])) {
-        let (mut chunk, mut taken) = ([0; 512], 0);
-        while let Ok(count @ 1..) = self.0.read_at(&mut chunk, taken) {
+        let mut chunk = [0; 512];
+        while let Ok(count @ 1..) = self.file.read_at(&mut chunk, self.taken.get()) {
             take(&chunk[..count]);
-            taken += count as u64;
-        }
-        if taken > 0 {
-            _ = self.0.set_len(0);
+            self.taken.set(self.taken.get() + count as u64);
         }
     }
 }

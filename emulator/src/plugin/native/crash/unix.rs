@@ -1,4 +1,4 @@
-//! The handlers for faults, aborts and `exit`. Nothing that they reach allocates, waits for a lock or uses C's stdio.
+//! The handlers for faults, aborts and `exit`. A signal's reaches nothing that allocates, waits for a lock or uses C's stdio.
 
 use std::ffi::c_void;
 use std::sync::atomic::Ordering::Relaxed;
@@ -65,6 +65,8 @@ extern "C" fn on_exit() {
             && process::id() == EMULATOR_PID.load(Relaxed)
         {
             host::terminal::restore();
+            // SAFETY: a null stream means all of them, which `exit` is about to flush anyway.
+            unsafe { libc::fflush(ptr::null_mut()) };
             report(
                 suspect,
                 "ended the run",
