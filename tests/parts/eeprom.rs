@@ -186,14 +186,10 @@ fn each_time_is_checked_to_the_nanosecond() {
 #[test]
 fn each_breach_of_the_protocol_is_told() {
     type Fault = fn(&mut I2c) -> &mut I2c;
-    let faults: [(Fault, &str); 7] = [
+    let faults: [(Fault, &str); 6] = [
         (
             |i2c| i2c.start().bit(true, true).bit(false, false).stop(),
             "a STOP came after 2 of a byte's 8 bits",
-        ),
-        (
-            |i2c| i2c.start().send(&[0xA0, 0, 0], true).bit(true, true).start().stop(),
-            "a START came after 1 of a byte's 8 bits",
         ),
         (|i2c| i2c.read_at(&[0xA0, 9], &[0xFF]), "a START came after one address byte"),
         (
@@ -216,6 +212,14 @@ fn each_breach_of_the_protocol_is_told() {
     for (fault, complaint) in faults {
         fault(&mut I2c::new()).wave.play("i2c-eeprom").expect_complaint(complaint).expect_stderr_lines(1);
     }
+}
+
+#[test]
+fn a_software_reset_in_the_middle_of_a_byte_is_only_warned() {
+    let mut i2c = I2c::new();
+    i2c.start().bit(true, true).bit(false, false).start().send(&[0xFF], false).start().stop();
+    i2c.read_at(&[0xA0, 0, 0], &[0xFF]);
+    i2c.wave.play("i2c-eeprom").expect_status(0).expect_in_stderr("a START came after 2 of a byte's 8 bits");
 }
 
 #[test]

@@ -61,6 +61,12 @@ enum Role {
     Transmitter,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Condition {
+    Start,
+    Stop,
+}
+
 /// When each thing last happened.
 #[derive(Default)]
 struct Times {
@@ -165,7 +171,7 @@ impl I2cEeprom {
     fn start_condition(&mut self, port: &mut Port) {
         self.rules.check(port, &T_SU_STA, self.last.scl_rose);
         self.rules.check(port, &T_BUF, self.last.stop);
-        self.check_between_bytes(port, "START");
+        self.check_between_bytes(port, Condition::Start);
         self.chip.start(port, &mut self.rules);
         self.rules.excused = false;
         self.last.start = Some(port.now());
@@ -178,7 +184,7 @@ impl I2cEeprom {
             return;
         }
         self.rules.check(port, &T_SU_STO, self.last.scl_rose);
-        self.check_between_bytes(port, "STOP");
+        self.check_between_bytes(port, Condition::Stop);
         let stray_bits = self.stray_bits();
         let is_protected = self.is_protected(port);
         if self.chip.stop(port, &mut self.rules, stray_bits, is_protected) {
@@ -195,19 +201,31 @@ impl I2cEeprom {
     }
 
     /// Where a write is lost by it, the chip has more to say.
-    fn check_between_bytes(&mut self, port: &mut Port, condition: &str) {
+    fn check_between_bytes(&mut self, port: &mut Port, condition: Condition) {
         if self.role != Role::Receiver || self.chip.holds_data() {
             return;
         }
-        if let bits @ 1..8 = self.stray_bits() {
-            let text = format_args!(
-                "a {condition} came after {bits} of a byte's 8 bits; between a START and a STOP, change SDA only while SCL is low"
-            );
-            self.rules.breach(port, "byte", text);
-        } else if self.chip.has_half_an_address() {
-            let text =
-                format_args!("a {condition} came after one address byte, and this chip takes two; see chip=");
-            self.rules.breach(port, "address", text);
+        // A software reset makes a START in any bit, and clocks that free the bus can pass for an address byte.
+        let (rule, fails, text) = match self.stray_bits() {
+            bits @ 1..8 => (
+                "byte",
+                condition == Condition::Stop,
+                format!(
+                    "after {bits} of a byte's 8 bits; within a transfer, change SDA only while SCL is low"
+                ),
+            ),
+            _ if self.chip.has_half_an_address() => (
+                "address",
+                condition == Condition::Start,
+                "after one address byte, and this chip takes two; see chip=".to_owned(),
+            ),
+            _ => return,
+        };
+        let name = if condition == Condition::Start { "START" } else { "STOP" };
+        if fails {
+            self.rules.breach(port, rule, format_args!("a {name} came {text}"));
+        } else {
+            self.rules.caution(port, "abort", format_args!("a {name} came {text}"));
         }
     }
 
