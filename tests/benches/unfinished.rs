@@ -21,7 +21,7 @@ fn a_stimulus_after_the_end_fails() {
 #[test]
 fn a_program_that_never_starts_fails() {
     let body = "prg = 'echo.prg'\nmax-cycles = 20\nexpect = { exit = 124, cycles-at-most = 1 }";
-    bench(&workshop(), body, &[]).expect_status(1).expect_in_stdout("before the ROM had booted");
+    bench(&workshop(), body, &[]).expect_status(1).expect_in_stdout("before its first instruction");
 }
 
 #[test]
