@@ -31,9 +31,20 @@ const COUNTER_V1: &str = r#"
         return 0;
     }"#;
 
+/// Makes the calls of `step` that any exact host must, and nothing else.
+const BARE_HOST: &str = r#"
+    #include "user_pins.h"
+    int x16_user_port_init(user_port_init_args_t *args, user_port_t *port);
+    int main(void) {
+        user_port_t port;
+        x16_user_port_init(0, &port);
+        for (long cycle = 0; cycle < CYCLES; cycle++) port.step(125, port.userdata);
+    }"#;
+
 fn main() {
     let sections = [
         ("loops", loops as fn(&Scratch)),
+        ("step", step),
         ("idle", idle),
         ("uart", uart),
         ("events", events),
@@ -95,6 +106,16 @@ fn loops(scratch: &Scratch) {
             times.get(1).map(against).unwrap_or_default()
         );
     }
+}
+
+fn step(scratch: &Scratch) {
+    let cycles = 100_000_000;
+    scratch.c_library("counter.so", COUNTER_V1, &["-O2"]);
+    scratch.write("host.c", format!("#define CYCLES {cycles}\n{BARE_HOST}"));
+    let include = format!("-I{}", repo("user-port-api/include").display());
+    scratch.tool("cc", &["-O2", &include, "host.c", "./counter.so", "-o", "host"]);
+    let time = best_times(5, [scratch.command(scratch.path("host"))])[0];
+    println!("that plugin's step, with no emulator: {:.0} MHz", f64::from(cycles) / time / 1e6);
 }
 
 /// By instructions, since the cost is smaller than the scatter of any timing.
