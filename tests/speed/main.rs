@@ -97,7 +97,7 @@ fn loops(scratch: &Scratch) {
         let cycles = repeat(scratch, workload, thousands);
         let arguments = [&["-rom", "rom.bin", "-via2"], flags].concat();
         let theirs = peer(scratch, &[&["-testbench"], &arguments[..]].concat());
-        let times = best_times(5, [ours(scratch, &arguments)].into_iter().chain(theirs));
+        let times = best_times(25, [ours(scratch, &arguments)].into_iter().chain(theirs));
         let against =
             |time: &f64| format!(" against {:.0} MHz, ratio {:.1}", cycles / time / 1e6, time / times[0]);
         println!(
@@ -114,7 +114,7 @@ fn step(scratch: &Scratch) {
     scratch.write("host.c", format!("#define CYCLES {cycles}\n{BARE_HOST}"));
     let include = format!("-I{}", repo("user-port-api/include").display());
     scratch.tool("cc", &["-O2", &include, "host.c", "./counter.so", "-o", "host"]);
-    let time = best_times(5, [scratch.command(scratch.path("host"))])[0];
+    let time = best_times(25, [scratch.command(scratch.path("host"))])[0];
     println!("that plugin's step, with no emulator: {:.0} MHz", f64::from(cycles) / time / 1e6);
 }
 
