@@ -12,7 +12,7 @@ mod schema;
 mod testbench;
 mod unfinished;
 
-use support::{Outcome, Scratch, example, repo};
+use support::{Outcome, Scratch, example, header_flag, repo};
 
 /// A program that returns at once: RTS at $0801.
 const RETURN: [u8; 3] = [0x01, 0x08, 0x60];
@@ -35,10 +35,9 @@ fn bench(scratch: &Scratch, body: &str, flags: &[&str]) -> Outcome {
 /// Compiles C against the project's header into the WebAssembly module `name`.
 fn c_module(scratch: &Scratch, name: &str, source: &str) {
     scratch.write("module.c", source);
-    let include = format!("-I{}", repo("user-port-api/include").display());
     scratch.tool(
         "clang",
-        &["--target=wasm32-wasi", "-mexec-model=reactor", "-O2", &include, "module.c", "-o", name],
+        &["--target=wasm32-wasi", "-mexec-model=reactor", "-O2", &header_flag(), "module.c", "-o", name],
     );
 }
 

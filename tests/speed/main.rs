@@ -10,7 +10,7 @@ use std::env;
 use std::process::Command;
 
 use measure::{best_times, instructions, output, peak_kib, seconds};
-use support::{Scratch, X16PORT, example, repo};
+use support::{Scratch, X16PORT, example, header_flag, repo};
 
 /// One pass of each workload. The CRC is bitwise, over a page; the bit-bang loop makes an edge every 70 cycles.
 const COMPUTE: &str = "ldy #0
@@ -34,7 +34,6 @@ const COUNTER_V1: &str = r#"
 /// Makes the calls of `step` that any exact host must, and nothing else.
 const BARE_HOST: &str = r#"
     #include "user_pins.h"
-    int x16_user_port_init(user_port_init_args_t *args, user_port_t *port);
     int main(void) {
         user_port_t port;
         x16_user_port_init(0, &port);
@@ -112,8 +111,7 @@ fn step(scratch: &Scratch) {
     let cycles = 100_000_000;
     scratch.c_library("counter.so", COUNTER_V1, &["-O2"]);
     scratch.write("host.c", format!("#define CYCLES {cycles}\n{BARE_HOST}"));
-    let include = format!("-I{}", repo("user-port-api/include").display());
-    scratch.tool("cc", &["-O2", &include, "host.c", "./counter.so", "-o", "host"]);
+    scratch.tool("cc", &["-O2", &header_flag(), "host.c", "./counter.so", "-o", "host"]);
     let time = best_times(25, [scratch.command(scratch.path("host"))])[0];
     println!("that plugin's step, with no emulator: {:.0} MHz", f64::from(cycles) / time / 1e6);
 }
@@ -166,11 +164,10 @@ fn uart(scratch: &Scratch) {
 fn build_both(scratch: &Scratch, device: &str) {
     let source = repo(&format!("tests/sandbox/devices/{device}.c"));
     scratch.c_library(&format!("{device}.so"), &std::fs::read_to_string(source).unwrap(), &["-O2"]);
-    let include = format!("-I{}", repo("user-port-api/include").display());
     let module = format!("{device}.wasm");
     scratch.tool(
         "clang",
-        &["--target=wasm32-wasi", "-mexec-model=reactor", "-O2", &include, "library.c", "-o", &module],
+        &["--target=wasm32-wasi", "-mexec-model=reactor", "-O2", &header_flag(), "library.c", "-o", &module],
     );
 }
 

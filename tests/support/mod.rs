@@ -23,6 +23,11 @@ pub fn repo(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
 }
 
+/// The compiler flag that finds `user_pins.h`.
+pub fn header_flag() -> String {
+    format!("-I{}", repo("user-port-api/include").display())
+}
+
 /// A committed example program, by name.
 pub fn example(name: &str) -> String {
     repo(&format!("roms/examples/{name}.prg")).to_str().unwrap().to_owned()
@@ -93,9 +98,18 @@ impl Scratch {
     /// Compiles C against the project's header into the shared library `name`.
     pub fn c_library(&self, name: &str, source: &str, flags: &[&str]) {
         self.write("library.c", source);
-        let include = format!("-I{}", repo("user-port-api/include").display());
-        let strict =
-            ["-std=c99", "-Wall", "-Werror", "-O1", "-shared", "-fPIC", &include, "library.c", "-o", name];
+        let strict = [
+            "-std=c99",
+            "-Wall",
+            "-Werror",
+            "-O1",
+            "-shared",
+            "-fPIC",
+            &header_flag(),
+            "library.c",
+            "-o",
+            name,
+        ];
         self.tool("cc", &[&strict, flags].concat());
     }
 

@@ -1,6 +1,6 @@
 //! `-watch`.
 
-use crate::support::{Running, Scratch};
+use crate::support::{Running, Scratch, header_flag};
 use crate::{GATE, calls, with_gate};
 
 /// Prints PA1 whenever it changes, and ends once it has been high again.
@@ -180,8 +180,7 @@ fn a_cpp_library_gets_its_own_singletons() {
                 return 0;
             }"#;
         scratch.write("part.cpp", source.replace("VALUE", value));
-        let include = format!("-I{}", crate::support::repo("user-port-api/include").display());
-        scratch.tool("g++", &["-shared", "-fPIC", &include, "part.cpp", "-o", "part.so"]);
+        scratch.tool("g++", &["-shared", "-fPIC", &header_flag(), "part.cpp", "-o", "part.so"]);
     };
     build("10");
     let twice = scratch.run_bare("", &["-user-peripheral", "part.so", "-user-peripheral", "part.so"]);
