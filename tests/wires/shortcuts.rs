@@ -41,10 +41,12 @@ fn random_rom(random: &mut Rng) -> Vec<u8> {
             15 => [poke(0x1E, 0x7F), poke(0x1E, 0x80 | 1 << random.u8(..7))].concat(),
             16 => [poke(0x1B, 0xC0), poke(0x14, random.u8(..40)), poke(0x15, 0)].concat(),
             17 => [poke(0x18, random.u8(..)), poke(0x19, 0)].concat(),
-            18 => vec![random.choice([0x58, 0x58, 0x78]).unwrap()],
+            18 => random.choice([vec![0x58], vec![0x58], vec![0x78], vec![0x08, 0x78, 0x28]]).unwrap(),
             // WAI, with timer 2 to end it if nothing else does.
-            19 => [poke(0x1B, 0), poke(0x1E, 0xA2), poke(0x19, 1), vec![0xCB]].concat(),
+            19 => [poke(0x1B, random.u8(..) & 0xC0), poke(0x1E, 0xA2), poke(0x19, 1), vec![0xCB]].concat(),
             20 => poke(0x03, random.u8(..4)),
+            // A delay loop that can be skipped, and one that cannot.
+            21 => vec![0xA0, random.u8(1..60), 0x88, 0xD0, 0xFD],
             _ => vec![0xA0, random.u8(1..60), 0xEA, 0x88, 0xD0, 0xFC],
         });
     }
@@ -82,7 +84,7 @@ fn random_machine(seed: u64, scratch: &Scratch) -> Machine {
     };
     let port = port::Config {
         clock: Clock::new(8),
-        user_step: 1,
+        user_step: random.choice([1, 1, 1, 7]).unwrap(),
         strict: false,
         trace: false,
         labels: Labels::default(),
@@ -144,7 +146,7 @@ fn every_shortcut_gives_what_single_instructions_give() {
     scratch.c_library("data.so", include_str!("noise.c"), &["-DPINS=(PA0_PIN|PA6_PIN|PB1_PIN)"]);
     scratch.c_library("control.so", include_str!("noise.c"), &["-DPINS=(PA7_PIN|PB6_PIN|CA1_PIN)"]);
     let mut interrupted = 0;
-    for seed in 0..150 {
+    for seed in 0..400 {
         let mut plain = random_machine(seed, &scratch);
         let all_edges = watch(&mut plain, Needs::EveryRead);
         while plain.cycle() < CYCLES {
@@ -167,5 +169,5 @@ fn every_shortcut_gives_what_single_instructions_give() {
             );
         }
     }
-    assert!(interrupted > 100, "only {interrupted} runs had an interrupt");
+    assert!(interrupted > 250, "only {interrupted} runs had an interrupt");
 }

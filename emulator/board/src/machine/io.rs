@@ -337,8 +337,9 @@ impl Io {
         if event != self.events[chip as usize] {
             self.events[chip as usize] = event;
             self.next_event = self.events.into_iter().fold(u64::MAX, u64::min);
-            self.horizon = self.horizon.min(event);
         }
+        // Even if it is the same: the horizon may lie past it, after `take_over_steps`.
+        self.horizon = self.horizon.min(event);
         if irq != (self.requests >> chip as u8 & 1 != 0) {
             self.set_requests(self.requests ^ 1 << chip as u8, cycle);
         }

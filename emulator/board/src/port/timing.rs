@@ -98,6 +98,10 @@ impl Port {
                 self.enter_cycle(changed_at.is_some());
             }
         }
+        // Steps alone may have brought the port to this cycle, past the edges of a wave that nobody hears.
+        if self.via.next_event() <= self.cycle {
+            self.enter_cycle(false);
+        }
     }
 
     /// Plays out what happens after the last cycle, up to and including this one's edge.
