@@ -199,6 +199,7 @@ fn pin_watch(call: &mut Call) -> Reply {
     let (pin, [user_data, edges, function]) = (call.word(0), call.config(1)?);
     let is_free = (pin as usize) < call.chip.pin_names.len() && !call.chip.watches.contains_key(&pin);
     if is_free {
+        call.chip.pins.watched |= mask_of(pin);
         call.chip.watches.insert(pin, Watch { edges, callback: Callback { function, user_data } });
     }
     Ok(is_free.into())

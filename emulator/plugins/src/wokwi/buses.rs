@@ -21,7 +21,16 @@ pub struct Buses {
 
 impl Buses {
     /// Does what the chip has asked for since the last call.
+    #[inline]
     pub fn follow_chip(&mut self, store: &mut ChipStore, port: &mut Port) -> Result<(), Error> {
+        if std::mem::take(&mut store.data_mut().state.has_run) {
+            self.take_requests(store, port)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn take_requests(&mut self, store: &mut ChipStore, port: &mut Port) -> Result<(), Error> {
         self.add_new(&store.data().state);
         for (bus, target) in self.spi.iter_mut().enumerate() {
             let spi = &mut store.data_mut().state.spi[bus];

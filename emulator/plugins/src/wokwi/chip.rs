@@ -33,6 +33,8 @@ pub struct Chip {
     /// Red, green, blue and alpha for each pixel.
     pub frame: Vec<u8>,
     pub has_new_frame: bool,
+    /// Its code has run, and the buses have yet to see what that asked of them.
+    pub has_run: bool,
     /// Where a C function pointer leads.
     pub table: Option<Table>,
     nesting: u32,
@@ -139,6 +141,7 @@ impl Chip {
             display,
             frame: vec![0; (display.width * display.height * 4) as usize],
             has_new_frame: false,
+            has_run: false,
             table: None,
             nesting: 0,
         }
@@ -173,6 +176,7 @@ pub trait Context: AsContextMut<Data = Data<Chip>> + Sized {
         }
         let arguments = [callback.user_data].into_iter().chain(arguments.iter().copied());
         store.data_mut().state.nesting += 1;
+        store.data_mut().state.has_run = true;
         let signature = function.ty(&store);
         let result = call_loosely(&mut store, function, &signature, arguments);
         store.data_mut().state.nesting -= 1;

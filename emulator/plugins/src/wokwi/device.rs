@@ -1,5 +1,7 @@
 //! A running chip on the wires. It starts at the first event, because `chip_init` may read its pins.
 
+use std::sync::Arc;
+
 use anyhow::{Context as _, Result};
 use user_port_api::abi::{Answer, Event, cause, level};
 use user_port_api::{Breaches, NEVER, Port};
@@ -10,7 +12,7 @@ use super::chip::{Chip, Context, call_loosely};
 use super::pins::Mask;
 use super::{api, names};
 use crate::wasm::{Data, Guest, World};
-use crate::{Callback, Device};
+use crate::{Callback, Device, Services};
 
 pub const INIT: &str = "chipInit";
 /// The name of its display.
@@ -18,6 +20,7 @@ pub const DISPLAY: &str = "display";
 
 pub struct WokwiDevice {
     guest: Guest<Chip>,
+    services: Arc<Services>,
     buses: Buses,
     /// What the buses drive.
     bus_answer: Answer,
@@ -27,10 +30,12 @@ pub struct WokwiDevice {
 impl WokwiDevice {
     pub fn new(code: &Module, mut world: World, chip: Chip) -> Result<Self> {
         world.printer.level = level::DEBUG;
+        let services = world.services.clone();
         let mut guest = Guest::new(code, api::function, world, chip)?;
         guest.state().table = guest.function_table();
         Ok(Self {
             guest,
+            services,
             buses: Buses::default(),
             bus_answer: Answer::default(),
             breaches: Breaches::default(),
@@ -42,6 +47,7 @@ impl WokwiDevice {
         let init = self.guest.function(INIT).with_context(|| format!("its export {INIT} is no function"))?;
         self.guest.enter("chip_init", |store| {
             let signature = init.ty(&*store);
+            store.data_mut().state.has_run = true;
             call_loosely(store, init, &signature, std::iter::empty())
         })?;
         Ok(self.guest.state())
@@ -65,8 +71,7 @@ impl WokwiDevice {
     }
 
     fn publish(&mut self) {
-        let services = self.guest.world().services.clone();
-        let chip = self.guest.state();
+        let (services, chip) = (&self.services, self.guest.state());
         for (&pin, volts) in &chip.volts {
             services.set_state(&names::volts_key(&chip.pin_names[pin as usize]), &volts.to_string());
         }
@@ -107,8 +112,8 @@ impl Device for WokwiDevice {
         if event.causes & cause::START != 0 {
             self.init()?;
         }
-        let (services, buses) = (self.guest.world().services.clone(), &mut self.buses);
-        let mut port = Port::new(event, &mut self.bus_answer, &*services, &mut self.breaches);
+        let (services, buses) = (&*self.services, &mut self.buses);
+        let mut port = Port::new(event, &mut self.bus_answer, services, &mut self.breaches);
         self.guest.enter("a callback", |store| match callback {
             Callback::Event => handle_event(store, buses, &mut port),
             Callback::Finish => buses.finish(store, &mut port),

@@ -25,6 +25,8 @@ pub struct Pins {
     pub bus_pull_ups: Mask,
     /// Those that a bus drives. `pin_write` and `pin_mode` take them back.
     pub lent_to_bus: Mask,
+    /// Those that have ever had a watch.
+    pub watched: Mask,
     written_high: Mask,
     pull_up: Mask,
     pull_down: Mask,
@@ -80,11 +82,17 @@ impl Pins {
         self.driven_by_others = event.driven.into();
     }
 
-    /// A pin whose level has changed since the chip was last told, and whether it is high now.
+    /// A pin whose level has changed since the chip was last told, and whether it is high now. Changes that no
+    /// watch can see are passed over together.
     pub fn take_change(&mut self, among: Mask) -> Option<(u32, bool)> {
-        let pin = ((self.high ^ self.told_high) & self.in_use & among).trailing_zeros();
+        let changed = (self.high ^ self.told_high) & self.in_use & among;
+        if changed & self.watched == 0 {
+            self.told_high ^= changed;
+            return None;
+        }
+        let pin = changed.trailing_zeros();
         self.told_high ^= mask_of(pin);
-        (pin < Mask::BITS).then(|| (pin, self.is_high(mask_of(pin))))
+        Some((pin, self.is_high(mask_of(pin))))
     }
 
     /// Adds the pins' drives and pulls to those of the buses.
