@@ -8,8 +8,8 @@ use std::cell::Cell;
 use std::path::Path;
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicU64, compiler_fence};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::compiler_fence;
 
 use crate::{Callback, Services, Transfer};
 
@@ -74,17 +74,22 @@ struct CurrentCall {
     /// Null unless a library has been called and has not returned.
     origin: Cell<*const Origin>,
     call: Cell<Call>,
+    cycle: Cell<u64>,
     /// Where on the stack the library called back into the host, or 0 while its own code runs.
     host_frame: Cell<usize>,
 }
 
 thread_local! {
     /// A fault is handled on the thread that made it, so the library is not blamed for another thread's.
-    static CURRENT: CurrentCall =
-        const { CurrentCall { origin: Cell::new(ptr::null()), call: Cell::new(Call::Load), host_frame: Cell::new(0) } };
+    static CURRENT: CurrentCall = const {
+        CurrentCall {
+            origin: Cell::new(ptr::null()),
+            call: Cell::new(Call::Load),
+            cycle: Cell::new(UNKNOWN_CYCLE),
+            host_frame: Cell::new(0),
+        }
+    };
 }
-/// Kept apart from `CURRENT`, since the step loop has no register to spare for that address.
-static CYCLE: AtomicU64 = AtomicU64::new(UNKNOWN_CYCLE);
 
 /// Runs `code`. A crash in it is `origin`'s, if there is one.
 #[inline(always)]
@@ -100,7 +105,7 @@ pub fn watch<T>(origin: Option<&Origin>, call: Call, cycle: u64, code: impl FnOn
 /// Moves on the cycle of the call being watched.
 #[inline(always)]
 pub fn set_cycle(cycle: u64) {
-    CYCLE.store(cycle, Relaxed);
+    CURRENT.with(|current| current.cycle.set(cycle));
 }
 
 /// Runs our own code on a library's behalf. A crash in it is not the library's.

@@ -9,7 +9,7 @@ use std::{mem, process, ptr};
 use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP, c_int, siginfo_t};
 use rustix::io::Errno;
 
-use super::{CURRENT, CYCLE, CurrentCall, Origin, UNKNOWN_CYCLE};
+use super::{CURRENT, CurrentCall, Origin, UNKNOWN_CYCLE};
 
 const SIGNALS: [(c_int, &str); 6] = [
     (SIGSEGV, "a bad pointer or a stack overflow (SIGSEGV)"),
@@ -121,7 +121,7 @@ fn report(origin: &Origin, failure: &str, call: &str, cause: &str) {
         services.peek_messages(|text| say(&["x16port: ", &origin.library, ": ", text, "\n"]));
     }
     say(&["x16port: error: ", &origin.library, " ", failure, " in ", call]);
-    let cycle = CYCLE.load(Relaxed);
+    let cycle = CURRENT.with(|current| current.cycle.get());
     if cycle != UNKNOWN_CYCLE {
         say(&[" at cycle ", itoa::Buffer::new().format(cycle)]);
     }
