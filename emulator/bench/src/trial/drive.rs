@@ -36,9 +36,12 @@ pub fn mount(trial: &Trial, setup: &mut Setup) -> Result<(), Mistake> {
 pub fn find(root: &Path, name: &str) -> PathBuf {
     Path::new(name).iter().fold(root.to_owned(), |folder, step| {
         let exact = folder.join(step);
+        if exact.exists() {
+            return exact;
+        }
         let mut entries = fs::read_dir(&folder).into_iter().flatten().flatten();
         let similar = entries.find(|entry| entry.file_name().eq_ignore_ascii_case(step));
-        similar.filter(|_| !exact.exists()).map_or(exact, |entry| entry.path())
+        similar.map_or(exact, |entry| entry.path())
     })
 }
 
