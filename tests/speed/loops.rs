@@ -131,16 +131,16 @@ impl Loop {
         let counter = output(&mut run(scratch, &[])).replace(' ', "");
         f64::from(u32::from_str_radix(&counter, 16).unwrap()) / 1e6
     }
+}
 
-    /// Our speed beside x16emu's, in words.
-    fn beside_peer(self, scratch: &Scratch, flags: &[&str]) -> String {
-        let megacycles = self.assemble(scratch);
-        let theirs = peer(scratch, &[&["-testbench"], &ROM[..], flags].concat());
-        let times = best_times(RUNS, [run(scratch, flags)].into_iter().chain(theirs));
-        let against =
-            |time: &f64| format!(" against {:.0} MHz, ratio {:.1}", megacycles / time, time / times[0]);
-        format!("{:.0} MHz{}", megacycles / times[0], times.get(1).map(against).unwrap_or_default())
-    }
+/// Our speed beside x16emu's, in words, from the two times.
+fn beside_peer(megacycles: f64, ours: f64, theirs: Option<&f64>) -> String {
+    let against = |time: &f64| format!(" against {:.0} MHz, ratio {:.1}", megacycles / time, time / ours);
+    format!("{:.0} MHz{}", megacycles / ours, theirs.map(against).unwrap_or_default())
+}
+
+fn run_peer(scratch: &Scratch, flags: &[&str]) -> Option<Command> {
+    peer(scratch, &[&["-testbench"], &ROM[..], flags].concat())
 }
 
 fn run(scratch: &Scratch, flags: &[&str]) -> Command {
@@ -156,7 +156,9 @@ fn run_with_panel(scratch: &Scratch, flags: &[&str]) -> Command {
 
 pub fn alone(scratch: &Scratch) {
     for work in [COMPUTE, BIT_BANG, TIGHT_SPI, TIMER, WAVE, VERA, VERA_NOISE] {
-        println!("{}: {}", work.name, work.beside_peer(scratch, &[]));
+        let megacycles = work.assemble(scratch);
+        let times = best_times(RUNS, [run(scratch, &[])].into_iter().chain(run_peer(scratch, &[])));
+        println!("{}: {}", work.name, beside_peer(megacycles, times[0], times.get(1)));
     }
 }
 
@@ -169,22 +171,12 @@ pub fn with_version_1(scratch: &Scratch) {
     for (work, library) in
         [(BIT_BANG, "./pa0.so"), (TIMER, "./pa0.so"), (WAITING, "./pa0.so"), (on_ca1, "./ca1.so")]
     {
-        let words = work.beside_peer(scratch, &["-user-peripheral", library]);
-        let recording = run(scratch, &["-user-peripheral", library, "-vcd", "port.vcd"]);
-        let shown = run_with_panel(scratch, &[&["-user-peripheral", library][..], &BUTTON].concat());
-        let (megacycles, times) = (
-            work.assemble(scratch),
-            best_times(
-                RUNS,
-                [
-                    scratch.command(scratch.path("host")),
-                    run(scratch, &["-user-peripheral", library]),
-                    recording,
-                    shown,
-                ],
-            ),
-        );
-        let bare = 100.0 / times[0];
+        let (megacycles, flags) = (work.assemble(scratch), ["-user-peripheral", library]);
+        let recording = run(scratch, &[&flags[..], &["-vcd", "port.vcd"]].concat());
+        let shown = run_with_panel(scratch, &[flags, BUTTON].concat());
+        let runs = [scratch.command(scratch.path("host")), run(scratch, &flags), recording, shown];
+        let times = best_times(RUNS, runs.into_iter().chain(run_peer(scratch, &flags)));
+        let (words, bare) = (beside_peer(megacycles, times[1], times.get(4)), 100.0 / times[0]);
         let [share, recorded, shown] = [1, 2, 3].map(|index| 100.0 * megacycles / times[index] / bare);
         println!(
             "version 1, {}: {words}; {share:.0}% of a bare C loop at {bare:.0} MHz, {recorded:.0}% with -vcd, {shown:.0}% with the panel",
