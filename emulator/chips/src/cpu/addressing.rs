@@ -80,8 +80,9 @@ impl<B: Bus> Core<'_, B> {
 
     #[inline(always)]
     pub fn push(&mut self, value: u8) {
-        self.bus.write(STACK_PAGE | u16::from(self.r.s), value);
-        self.r.s = self.r.s.wrapping_sub(1);
+        let s = self.r.s;
+        self.bus.write(STACK_PAGE | u16::from(s), value);
+        self.r.s = s.wrapping_sub(1);
     }
 
     #[inline(always)]

@@ -12,15 +12,18 @@ const fn may_jump(opcode: u8) -> bool {
 }
 
 /// A `match` on the opcode, in a loop. Each arm has its own test for going on, which saves the host a jump.
+/// An instruction that changes I says so in `$ending`.
 macro_rules! for_each_instruction {
-    ($core:ident, { $($opcode:literal => $instruction:expr,)* }) => {
+    ($core:ident, $ending:ident, { $($opcode:literal => $instruction:expr,)* }) => {
         loop {
             match $core.fetch() {
-                $(#[allow(unreachable_code)] $opcode => {
+                $(#[allow(unreachable_code, unused_mut, unused_assignments, unused_variables)] $opcode => {
+                    let mut $ending = Ending::Ordinary;
                     $instruction;
-                    if !$core.bus.goes_on_to($core.pc, const { may_jump($opcode) }) {
+                    let may_interrupt = $ending != Ending::Ordinary && !$core.bus.is_irq_idle();
+                    if may_interrupt || !$core.bus.goes_on_to($core.pc, const { may_jump($opcode) }) {
                         std::hint::cold_path();
-                        break Ending::Ordinary;
+                        break $ending;
                     }
                 })*
             }
@@ -33,7 +36,7 @@ impl<B: Bus> Core<'_, B> {
     #[inline(always)]
     #[rustfmt::skip]
     pub fn decode(&mut self) -> Ending {
-        for_each_instruction!(self, {
+        for_each_instruction!(self, ending, {
             0x00 /* BRK  */ => self.brk(),
             0x01 /* ORA  */ => self.ora(IndX),
             0x02 /* NOP  */ => _ = self.read(Imm),
@@ -76,7 +79,7 @@ impl<B: Bus> Core<'_, B> {
             0x25 /* AND  */ => self.and(Zp),
             0x26 /* ROL  */ => self.shift(Zp, Flags::rol),
             0x27 /* RMB2 */ => self.change_bit(2, false),
-            0x28 /* PLP  */ => return self.plp(),
+            0x28 /* PLP  */ => ending = self.plp(),
             0x29 /* AND  */ => self.and(Imm),
             0x2A /* ROL  */ => self.r.a = self.implied(self.r.a, Flags::rol),
             0x2B /* NOP  */ => {},
@@ -102,7 +105,7 @@ impl<B: Bus> Core<'_, B> {
             0x3E /* ROL  */ => self.shift(AbsX, Flags::rol),
             0x3F /* BBR3 */ => self.branch_on_bit(3, false),
 
-            0x40 /* RTI  */ => return self.rti(),
+            0x40 /* RTI  */ => ending = self.rti(),
             0x41 /* EOR  */ => self.eor(IndX),
             0x42 /* NOP  */ => _ = self.read(Imm),
             0x43 /* NOP  */ => {},
@@ -127,7 +130,7 @@ impl<B: Bus> Core<'_, B> {
             0x55 /* EOR  */ => self.eor(ZpX),
             0x56 /* LSR  */ => self.shift(ZpX, Flags::lsr),
             0x57 /* RMB5 */ => self.change_bit(5, false),
-            0x58 /* CLI  */ => return self.set_mask(false),
+            0x58 /* CLI  */ => ending = self.set_mask(false),
             0x59 /* EOR  */ => self.eor(AbsY),
             0x5A /* PHY  */ => self.push_register(self.r.y),
             0x5B /* NOP  */ => {},
@@ -161,7 +164,7 @@ impl<B: Bus> Core<'_, B> {
             0x75 /* ADC  */ => self.adc(ZpX),
             0x76 /* ROR  */ => self.shift(ZpX, Flags::ror),
             0x77 /* RMB7 */ => self.change_bit(7, false),
-            0x78 /* SEI  */ => return self.set_mask(true),
+            0x78 /* SEI  */ => ending = self.set_mask(true),
             0x79 /* ADC  */ => self.adc(AbsY),
             0x7A /* PLY  */ => self.r.y = self.pull_register(),
             0x7B /* NOP  */ => {},

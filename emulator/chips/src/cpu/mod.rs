@@ -64,6 +64,11 @@ pub trait Bus {
     fn goes_on_to(&mut self, _pc: u16, _may_have_jumped: bool) -> bool {
         false
     }
+
+    /// Whether IRQB has been high for so long that a change of I makes no difference. This takes no cycle.
+    fn is_irq_idle(&self) -> bool {
+        false
+    }
 }
 
 /// A jump that goes through the stack.
@@ -145,8 +150,7 @@ impl Cpu {
         self.enter(bus, Core::reset);
     }
 
-    /// Runs one instruction, and more for as long as [`Bus::goes_on_to`] agrees and I is left alone. The state must be
-    /// [`State::Running`].
+    /// Runs one instruction, and more for as long as [`Bus::goes_on_to`] agrees. The state must be [`State::Running`].
     #[inline(always)]
     pub fn execute(&mut self, bus: &mut impl Bus) -> Ending {
         let mut core = Core { pc: self.registers.pc, r: &mut self.registers, bus };

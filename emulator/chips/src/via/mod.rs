@@ -330,23 +330,28 @@ impl Via {
     /// Works out when the next changes and events come.
     #[inline(always)]
     fn plan(&mut self) {
-        let timer1 = self.timer1.cycles_to_timeout().unwrap_or(NEVER);
-        let timer2 = self.timer2.cycles_to_timeout().unwrap_or(NEVER);
-        let only_if = |condition: bool, cycles: u64| if condition { cycles } else { NEVER };
-        let timeout_of = |flags: u8| {
-            only_if(flags & flag::TIMER_1 != 0, timer1).min(only_if(flags & flag::TIMER_2 != 0, timer2))
+        let (mut change, mut event) = (NEVER, NEVER);
+        let mut expect = |flag: u8, cycles: Option<u64>| {
+            if let Some(cycles) = cycles.filter(|_| self.flags & flag == 0) {
+                change = change.min(self.now + cycles);
+                if self.enabled & flag != 0 {
+                    event = event.min(self.now + cycles);
+                }
+            }
         };
-        self.next_event_besides_pb7 = self.now.saturating_add(timeout_of(!self.flags & self.enabled));
-        self.next_event = self.next_event_besides_pb7;
-        self.next_change = self.now.saturating_add(timeout_of(!self.flags));
+        expect(flag::TIMER_1, self.timer1.cycles_to_timeout());
+        expect(flag::TIMER_2, self.timer2.cycles_to_timeout());
+        (self.next_change, self.next_event, self.next_event_besides_pb7) = (change, event, event);
         if !self.next_event_changes_no_pin() {
-            self.plan_pins(only_if(self.acr & acr::T1_DRIVES_PB7 != 0, timer1));
+            self.plan_pins();
         }
     }
 
-    /// Adds the edges of the shift clock, of a strobe, and of PB7, which is `cycles_to_pb7` away.
+    /// Adds the edges of the shift clock, of a strobe, and of PB7.
     #[inline(never)]
-    fn plan_pins(&mut self, cycles_to_pb7: u64) {
+    fn plan_pins(&mut self) {
+        let drives_pb7 = self.acr & acr::T1_DRIVES_PB7 != 0;
+        let cycles_to_pb7 = self.timer1.cycles_to_timeout().filter(|_| drives_pb7).unwrap_or(NEVER);
         let cycles = match self.shifter.awaited_clock() {
             _ if self.control_a.pulsing() || self.control_b.pulsing() => 1,
             Clock::Timer2 => self.timer2.cycles_to_shift_edge().unwrap_or(NEVER),
