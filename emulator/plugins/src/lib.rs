@@ -39,7 +39,7 @@ pub use connection::Connection;
 pub use description::Description;
 pub use features::Features;
 pub use loader::Loader;
-pub use native::PolledDevice;
+pub use native::{PolledDevice, Stepper};
 pub use plan::{Loaded, Plan, PlanError, check_outputs, plan_all, plan_linked};
 pub use services::{Complaint, Message, Notice, Services, Shown};
 pub use settings::Settings;

@@ -133,6 +133,12 @@ impl Machine {
         lines.iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
     }
 
+    /// Where in fixed RAM the CPU may go with no check.
+    #[inline]
+    pub(super) fn code_in_fixed_ram(&self) -> Range<u16> {
+        self.guard.as_ref().map_or(0..IO_START, |guard| guard.present.clone())
+    }
+
     /// Whether the instruction that is about to run lies outside the program.
     #[inline]
     pub(super) fn has_strayed(&mut self) -> bool {

@@ -1,4 +1,6 @@
 //! The address decoder: the CPU's view of the board.
+//!
+//! All but fixed RAM is marked cold. That makes the commonest access straight code, and costs the others one jump.
 
 use std::hint::{black_box, cold_path};
 use std::ops::Range;
@@ -12,14 +14,14 @@ use chips::cpu::{Bus, Cpu, Ending, FETCH_REACH, InterruptLines, Transfer};
 pub type FullBus<'a> = BoardBus<'a, false>;
 /// Serves instructions that lie wholly within one stretch of plain memory, and fetches those without decoding.
 pub type BurstBus<'a> = BoardBus<'a, true>;
+/// The same, but it returns after each instruction, so that version 1 peripherals can be stepped.
+pub type SteppingBus<'a> = BoardBus<'a, true, true>;
 
-pub struct BoardBus<'a, const BURST: bool> {
+pub struct BoardBus<'a, const BURST: bool, const STEPPING: bool = false> {
     bytes: &'a mut Bytes,
     banks: &'a mut Banks,
-    io: &'a mut Io,
+    pub io: &'a mut Io,
     pub cycle: u64,
-    /// The burst ends with the instruction that reaches this cycle.
-    limit: u64,
     /// The instruction that is running, or that ran last.
     pub instruction: u16,
     code: Stretch,
@@ -58,16 +60,7 @@ impl<'a> FullBus<'a> {
     #[inline(always)]
     pub fn new(memory: &'a mut Memory, io: &'a mut Io, cycle: u64, instruction: u16) -> Self {
         let Memory { bytes, banks, .. } = memory;
-        Self {
-            bytes,
-            banks,
-            io,
-            cycle,
-            limit: 0,
-            instruction,
-            code: Stretch::default(),
-            effect: Effect::None,
-        }
+        Self { bytes, banks, io, cycle, instruction, code: Stretch::default(), effect: Effect::None }
     }
 
     /// Runs one instruction. All callers share this copy of the CPU's code.
@@ -77,7 +70,7 @@ impl<'a> FullBus<'a> {
     }
 }
 
-impl<'a> BurstBus<'a> {
+impl<'a, const STEPPING: bool> BoardBus<'a, true, STEPPING> {
     /// A bus for the stretch that holds `pc`, unless that is too near a border. A stretch in fixed RAM ends where
     /// `in_fixed_ram` does.
     #[inline(always)]
@@ -85,7 +78,6 @@ impl<'a> BurstBus<'a> {
         memory: &'a mut Memory,
         io: &'a mut Io,
         cycle: u64,
-        limit: u64,
         pc: u16,
         in_fixed_ram: Range<u16>,
     ) -> Option<Self> {
@@ -101,19 +93,23 @@ impl<'a> BurstBus<'a> {
             banks,
             io,
             cycle,
-            limit,
             instruction: pc,
             code,
             effect: Effect::None,
         })
     }
+
+    /// Whether the burst can go on with the instruction at `pc`.
+    #[inline(always)]
+    pub fn reaches(&self, pc: u16) -> bool {
+        self.cycle < self.io.horizon() && self.code.holds(pc)
+    }
 }
 
-impl<const BURST: bool> BoardBus<'_, BURST> {
+impl<const BURST: bool, const STEPPING: bool> BoardBus<'_, BURST, STEPPING> {
     /// The cycle of an I/O access, which a slow device stretches.
     #[inline(always)]
     fn io_cycle(&mut self, address: u16) -> u64 {
-        cold_path();
         self.cycle += 1 + io::extra_cycles(address as u8);
         self.cycle - 1
     }
@@ -127,28 +123,28 @@ impl<const BURST: bool> BoardBus<'_, BURST> {
 
     #[inline(always)]
     fn select_bank(&mut self, register: u16, bank: u8) {
-        cold_path();
         self.banks.select(register, bank);
         self.note(Effect::Other);
         // The code may have been switched away.
         if self.code.start >= BANKED_RAM_START {
-            self.limit = 0;
+            self.io.end_burst_by(0);
         }
     }
 }
 
-impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
+impl<const BURST: bool, const STEPPING: bool> Bus for BoardBus<'_, BURST, STEPPING> {
     #[inline(always)]
     fn read(&mut self, address: u16) -> u8 {
         let offset = if address < IO_START {
             0
         } else if is_io(address) {
+            cold_path();
             let cycle = self.io_cycle(address);
             let value = self.io.read(address as u8, cycle, self.instruction);
-            self.limit = self.limit.min(self.io.horizon());
             self.note(Effect::ReadIo { address: address as u8, value });
             return value;
         } else {
+            cold_path();
             self.banks.read_offset(address)
         };
         self.cycle += 1;
@@ -159,15 +155,17 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
     fn write(&mut self, address: u16, value: u8) {
         let offset = if address < IO_START {
             if address <= ROM_BANK_REGISTER {
+                cold_path();
                 self.select_bank(address, value);
             }
             0
         } else if is_io(address) {
+            cold_path();
             let cycle = self.io_cycle(address);
             self.io.write(address as u8, value, cycle, self.instruction);
-            self.limit = self.limit.min(self.io.horizon());
             return self.note(Effect::Other);
         } else {
+            cold_path();
             self.banks.write_offset(address)
         };
         self.cycle += 1;
@@ -205,19 +203,21 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
     #[inline(always)]
     fn peek_code(&self, pc: u16) -> Option<[u8; 2]> {
         let at = self.code.offset + usize::from(pc);
-        (BURST && self.code.holds(pc)).then(|| [self.bytes[at], self.bytes[at + 1]])
+        let may_skip = BURST && !(STEPPING && self.io.port.steps_promptly());
+        (may_skip && self.code.holds(pc)).then(|| [self.bytes[at], self.bytes[at + 1]])
     }
 
     #[inline(always)]
     fn skip_turns(&mut self, turns: u8, cycles_a_turn: u8) -> u8 {
-        let turns = u64::from(turns).min(self.limit.saturating_sub(self.cycle) / u64::from(cycles_a_turn));
+        let turns =
+            u64::from(turns).min(self.io.horizon().saturating_sub(self.cycle) / u64::from(cycles_a_turn));
         self.cycle += turns * u64::from(cycles_a_turn);
         turns as u8
     }
 
     #[inline(always)]
     fn goes_on_to(&mut self, pc: u16, may_have_jumped: bool) -> bool {
-        if !BURST || self.cycle >= self.limit {
+        if !BURST || STEPPING || self.cycle >= self.io.horizon() {
             cold_path();
             // This keeps the compiler from joining the two tests into one that takes longer.
             black_box(());
@@ -229,6 +229,11 @@ impl<const BURST: bool> Bus for BoardBus<'_, BURST> {
         }
         self.instruction = pc;
         true
+    }
+
+    #[inline(always)]
+    fn is_irq_idle(&self) -> bool {
+        BURST && !STEPPING && !self.io.interrupts.need_watching(self.cycle, true)
     }
 
     #[inline(always)]

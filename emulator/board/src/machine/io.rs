@@ -339,7 +339,7 @@ impl Io {
             self.next_event = self.events.into_iter().fold(u64::MAX, u64::min);
         }
         // Even if it is the same: the horizon may lie past it, after `take_over_steps`.
-        self.horizon = self.horizon.min(event);
+        self.end_burst_by(event);
         if irq != (self.requests >> chip as u8 & 1 != 0) {
             self.set_requests(self.requests ^ 1 << chip as u8, cycle);
         }
@@ -463,6 +463,12 @@ impl Io {
     #[inline(always)]
     pub(super) fn horizon(&self) -> u64 {
         self.horizon
+    }
+
+    /// Makes the present burst end with the instruction that reaches `cycle`, if not sooner.
+    #[inline(always)]
+    pub(super) fn end_burst_by(&mut self, cycle: u64) {
+        self.horizon = self.horizon.min(cycle);
     }
 
     #[cold]

@@ -248,8 +248,8 @@ impl Machine {
                 return stop;
             }
             let limit = until.min(self.io.burst_limit(self.cycle, &self.cpu));
-            let ending = if self.io.port.steps_promptly() && limit > self.cycle {
-                self.run_beside_steps(until)
+            let ending = if let Some(lag) = self.step_lag().filter(|_| limit > self.cycle) {
+                self.run_beside_steps(until, lag)
             } else if self.cpu.state == State::Waiting {
                 self.cycle = limit.max(self.cycle + 1);
                 Ending::Waiting
@@ -285,9 +285,9 @@ impl Machine {
     #[inline(never)]
     fn burst(&mut self, limit: u64) -> Ending {
         let pc = self.cpu.registers.pc;
-        let code = self.guard.as_ref().map_or(0..IO_START, |guard| guard.present.clone());
-        let Some(mut bus) = BurstBus::over(&mut self.memory, &mut self.io, self.cycle, limit, pc, code)
-        else {
+        self.io.end_burst_by(limit);
+        let code = self.code_in_fixed_ram();
+        let Some(mut bus) = BurstBus::over(&mut self.memory, &mut self.io, self.cycle, pc, code) else {
             return self.step();
         };
         let ending = self.cpu.execute(&mut bus);

@@ -1,36 +1,55 @@
-//! Runs the CPU beside a version 1 peripheral that could interrupt it.
+//! Runs the CPU and the version 1 peripherals in turns.
 //!
-//! Such a peripheral tells its levels only when it is stepped, so it cannot be asked for a deadline, and neither it
-//! nor the CPU may run ahead of the other. They take turns, an instruction at a time, for as long as no level changes.
+//! Such a peripheral tells its levels only when it is stepped, so it cannot be asked for a deadline. If it could
+//! interrupt, neither it nor the CPU may run ahead of the other, and a turn is one instruction.
 
-use super::bus::FullBus;
-use super::{FIRST_TRAP, Machine};
+use super::Machine;
+use super::bus::SteppingBus;
 use chips::cpu::{Ending, State};
 
+/// A turn's cycles where the steps could wait. In most libraries each `step` waits for the sum that the last one
+/// stored, and short turns let the host's processor run the CPU meanwhile.
+const RELAXED_TURN: u64 = 16;
+
 impl Machine {
+    /// How many cycles the steps may fall behind, if they are to be made in turns with the CPU.
+    #[inline]
+    pub(super) fn step_lag(&self) -> Option<u64> {
+        let port = &self.io.port;
+        if port.steps_promptly() { Some(0) } else { port.steps_every_cycle().then_some(RELAXED_TURN) }
+    }
+
     /// Runs or waits until anything but a step needs looking at, or until `until`. No interrupt may be pending.
     #[inline(never)]
-    pub(super) fn run_beside_steps(&mut self, until: u64) -> Ending {
+    pub(super) fn run_beside_steps(&mut self, until: u64, lag: u64) -> Ending {
         self.io.take_over_steps();
+        let (pc, code) = (self.cpu.registers.pc, self.code_in_fixed_ram());
         if self.cpu.state == State::Waiting {
-            let (last, pc) = (until.min(self.io.horizon() - 1), self.cpu.registers.pc);
+            let last = until.min(self.io.horizon() - 1);
             let reached = self.io.step_quietly(last, pc).unwrap_or(last);
             self.cycle = reached.max(self.cycle + 1);
             return Ending::Waiting;
         }
-        loop {
-            let mut bus = FullBus::new(&mut self.memory, &mut self.io, self.cycle, self.cpu.registers.pc);
-            let ending = bus.execute(&mut self.cpu);
-            (self.cycle, self.last_instruction) = (bus.cycle, bus.instruction);
+        self.io.end_burst_by(until);
+        let Some(mut bus) = SteppingBus::over(&mut self.memory, &mut self.io, self.cycle, pc, code) else {
+            return self.step();
+        };
+        let mut steps_due = 0;
+        let ending = loop {
+            let ending = self.cpu.execute(&mut bus);
             let pc = self.cpu.registers.pc;
-            if ending != Ending::Ordinary
-                || self.cycle >= until.min(self.io.horizon())
-                || pc >= FIRST_TRAP
-                || self.has_strayed()
-                || self.io.step_quietly(self.cycle, pc).is_some()
-            {
-                return ending;
+            if ending != Ending::Ordinary || !bus.reaches(pc) {
+                break ending;
             }
-        }
+            if bus.cycle >= steps_due {
+                if bus.io.step_quietly(bus.cycle, pc).is_some() {
+                    break ending;
+                }
+                steps_due = bus.cycle + lag;
+            }
+            bus.instruction = pc;
+        };
+        (self.cycle, self.last_instruction) = (bus.cycle, bus.instruction);
+        ending
     }
 }

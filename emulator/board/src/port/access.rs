@@ -24,12 +24,14 @@ impl Port {
     /// Writes a VIA2 register in the synced cycle.
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {
-        if self.ddr.watched != 0 {
-            self.watch_for_forgotten_ddr(register, value);
-        }
-        self.via.write(register, value);
-        if matches!(register, IER | T2CH) && self.via.pins_may_interrupt() {
-            self.floating_noticed |= self.wires.floating() & CONTROL_LINES;
+        if !self.write_unheard(register, value) {
+            if self.ddr.watched != 0 {
+                self.watch_for_forgotten_ddr(register, value);
+            }
+            self.via.write(register, value);
+            if matches!(register, IER | T2CH) && self.via.pins_may_interrupt() {
+                self.floating_noticed |= self.wires.floating() & CONTROL_LINES;
+            }
         }
         let is_port_write = matches!(register, ORB | ORA | DDRB | DDRA | ORA_NO_HANDSHAKE);
         self.follow_access(Activity::Write { register, value }, is_port_write);
@@ -46,12 +48,15 @@ impl Port {
         Some(value)
     }
 
-    /// Writes a register in `cycle`, if that changes only lines that nobody hears. Returns whether it did.
+    /// Writes a register in `cycle`, if nobody need be told. This needs no sync. Returns whether it did.
     #[inline(always)]
     pub(crate) fn write_plainly(&mut self, register: u8, value: u8, cycle: u64) -> bool {
-        if cycle >= self.plain_until {
-            return false;
-        }
+        cycle < self.plain_until && self.write_unheard(register, value)
+    }
+
+    /// Writes a register, if that only inverts lines on which nothing answers. Returns whether it did.
+    #[inline(always)]
+    fn write_unheard(&mut self, register: u8, value: u8) -> bool {
         let Some(changes) = self.via.plain_write_changes(register, value) else { return false };
         let inverted = changes & self.via_outputs.driven;
         if inverted & !self.shortcuts.unheard_pins != 0
@@ -93,7 +98,7 @@ impl Port {
         if self.follow_via(is_port_write) {
             self.settle(false);
         } else {
-            self.conclude(self.moment());
+            self.conclude_edge();
         }
     }
 

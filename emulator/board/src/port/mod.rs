@@ -87,6 +87,7 @@ pub struct Port {
     trace: Option<u64>,
 
     clock: Clock,
+    user_step: u64,
     cycle: u64,
     /// The instruction that the CPU is in, for messages.
     pc: u16,
@@ -114,7 +115,7 @@ struct Shortcuts {
     has_plain_access: bool,
     /// None of them has to see each read of a polling loop.
     skips_polling: bool,
-    /// The VIA's pins that nothing hears, not even its own control inputs.
+    /// The VIA's pins that no version 2 peripheral, jumper or control input of its own is on.
     unheard_pins: u32,
     /// Nothing but CB2 hears PB7, and nothing can latch port B.
     is_wave_unheard: bool,
@@ -148,11 +149,12 @@ impl Port {
             via: Via::new(),
             via_outputs: via::Outputs::default(),
             i2c_drives: [Drive::default(); _],
-            parts: Parts::new(config.clock, config.user_step.max(1).into()),
+            parts: Parts::new(config.clock),
             probes: Probes::default(),
             journal: Journal::new(outside, config.labels, options.rules.clone(), config.strict),
             trace: None,
             clock: config.clock,
+            user_step: config.user_step.max(1).into(),
             cycle: 0,
             pc: 0,
             due: u64::MAX,

@@ -27,8 +27,6 @@ pub struct Parts {
     drained: u64,
     pub released: u64,
     clock: Clock,
-    /// The most cycles between two calls of a version 1 `step`.
-    stride: u64,
     /// Counts rounds of settling, to tell who keeps one going.
     round: u64,
 }
@@ -55,7 +53,7 @@ fn all_polled(slots: &mut [Slot]) -> impl Iterator<Item = &mut Polled> {
 }
 
 impl Parts {
-    pub fn new(clock: Clock, stride: u64) -> Self {
+    pub fn new(clock: Clock) -> Self {
         Self {
             slots: Vec::new(),
             attached: Attached::default(),
@@ -66,7 +64,6 @@ impl Parts {
             drained: 0,
             released: 0,
             clock,
-            stride,
             round: 0,
         }
     }
@@ -165,7 +162,7 @@ impl Parts {
     #[inline]
     pub fn next_step(&self) -> u64 {
         let steps = self.slots.iter().filter_map(|slot| match &slot.running {
-            Running::Polled(polled) if polled.device.keeps_time() => Some(polled.stepped_to + self.stride),
+            Running::Polled(polled) => polled.next_step(),
             _ => None,
         });
         steps.min().unwrap_or(u64::MAX)
@@ -177,7 +174,7 @@ impl Parts {
         // Under the VIA's drive a level changes nothing, until that lets go.
         let heeded = !wires.via2.wires() as u32;
         if let [Slot { running: Running::Polled(polled), .. }] = &mut self.slots[..] {
-            return polled.step(limit, self.stride, heeded);
+            return polled.step(limit, heeded);
         }
         self.step_several(limit, heeded)
     }
@@ -189,7 +186,7 @@ impl Parts {
             let goal = if self.attached.stepped == 1 { limit } else { limit.min(self.next_step()) };
             let mut changed_at = None;
             for polled in all_polled(&mut self.slots) {
-                changed_at = polled.step(goal, self.stride, heeded).or(changed_at);
+                changed_at = polled.step(goal, heeded).or(changed_at);
             }
             if changed_at.is_some() || goal == limit {
                 return changed_at;

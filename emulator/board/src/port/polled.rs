@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::wires::Drive;
-use plugins::PolledDevice;
+use plugins::{PolledDevice, Stepper};
 
 /// Unlike any masked levels, so that the first result always counts as a change.
 const UNKNOWN: u32 = u32::MAX;
@@ -11,18 +11,25 @@ pub struct Polled {
     pub device: PolledDevice,
     /// How often it was read, or was told of new levels.
     pub traffic: u64,
-    /// The cycle that its clock shows.
-    pub stepped_to: u64,
+    stepper: Stepper,
+    /// One cycle in nanoseconds.
     period: f64,
-    /// What it last said of its pins.
-    levels: u32,
     /// What it was last told of the VIA's.
     written: u32,
 }
 
 impl Polled {
-    pub fn new(device: PolledDevice, clock: Clock, cycle: u64) -> Self {
-        Self { device, traffic: 0, stepped_to: cycle, period: clock.period(), levels: UNKNOWN, written: 0 }
+    /// `stride` is the most cycles between two calls of its `step`.
+    pub fn new(device: PolledDevice, clock: Clock, stride: u64, cycle: u64) -> Self {
+        let period = clock.period();
+        let stepper = Stepper { cycle, levels: UNKNOWN, stride, nanos: period * stride as f64 };
+        Self { device, traffic: 0, stepper, period, written: 0 }
+    }
+
+    /// The cycle in which its next `step` is due, if it has one.
+    #[inline]
+    pub fn next_step(&self) -> Option<u64> {
+        self.device.keeps_time().then_some(self.stepper.cycle + self.stepper.stride)
     }
 
     /// The lines that it is on.
@@ -34,7 +41,7 @@ impl Polled {
     /// What it does to the lines where nobody else drives them. Nothing, until it has said a level.
     #[inline]
     pub fn drive(&self) -> Drive {
-        match self.levels {
+        match self.stepper.levels {
             UNKNOWN => Drive::default(),
             high => Drive { low: self.wires() & !u64::from(high), high: high.into() },
         }
@@ -42,23 +49,23 @@ impl Polled {
 
     /// Steps towards `limit`. Returns the cycle in which a `heeded` level changed, if one did, and stops there.
     #[inline(always)]
-    pub fn step(&mut self, limit: u64, stride: u64, heeded: u32) -> Option<u64> {
-        let before = self.levels;
-        let nanos = self.period * stride as u32 as f64;
-        (self.stepped_to, self.levels) =
-            self.device.step_until(self.stepped_to, limit, stride, nanos, before, heeded);
-        ((self.levels ^ before) & heeded != 0).then_some(self.stepped_to)
+    pub fn step(&mut self, limit: u64, heeded: u32) -> Option<u64> {
+        self.stepper.step(&mut self.device, limit, heeded).then_some(self.stepper.cycle)
     }
 
     /// Makes its clock exact with one short step, where `-user-step` has let it lag. Returns whether its levels changed.
     #[inline]
     pub fn catch_up(&mut self, cycle: u64) -> bool {
-        self.stepped_to < cycle && self.step_once_to(cycle)
+        self.stepper.cycle < cycle && self.step_once_to(cycle)
     }
 
     #[inline(never)]
     fn step_once_to(&mut self, cycle: u64) -> bool {
-        self.step(cycle, cycle - self.stepped_to, u32::MAX).is_some()
+        let Stepper { cycle: from, levels, .. } = self.stepper;
+        let nanos = self.period * (cycle - from) as f64;
+        (self.stepper.cycle, self.stepper.levels) =
+            self.device.step_until(from, cycle, cycle - from, nanos, levels, u32::MAX);
+        self.stepper.levels != levels
     }
 
     /// Calls `write` if the VIA's drive is new to it, or if `is_forced`. Returns whether its levels changed on the way.
@@ -82,7 +89,7 @@ impl Polled {
         self.traffic += 1;
         // With no `step`, `read` is the only way that it has of driving a line.
         if let Some(levels) = answer.filter(|_| !self.device.keeps_time()) {
-            changed |= std::mem::replace(&mut self.levels, levels) != levels;
+            changed |= std::mem::replace(&mut self.stepper.levels, levels) != levels;
         }
         (answer.map(u64::from), changed)
     }

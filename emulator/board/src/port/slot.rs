@@ -38,6 +38,8 @@ pub struct Slot {
     pub running: Running,
     pub plan: Plan,
     pub services: Arc<Services>,
+    /// The most cycles between two calls of a version 1 `step`.
+    user_step: u64,
     /// Saves taking the stream's lock to find out.
     has_stream: bool,
     /// As of the last poll.
@@ -58,13 +60,14 @@ pub enum Running {
 }
 
 impl Slot {
-    pub fn new(plan: Plan, outside: Outside) -> Self {
+    pub fn new(plan: Plan, user_step: u64, outside: Outside) -> Self {
         let services = Arc::new(Services::new(outside));
         let unfinished = services.clone();
         Self {
             running: Running::Absent,
             plan,
             services,
+            user_step,
             _rescue: OnCall::new(move || unfinished.rescue()),
             has_stream: false,
             is_stream_live: false,
@@ -159,7 +162,9 @@ impl Slot {
         let startup = Startup { settings, services: &self.services, cpu_hz: clock.hz(), cycle: now.cycle };
         let started = module.start(&startup).map(|instance| {
             self.running = match instance {
-                Instance::Polled(device) => Running::Polled(Polled::new(device, clock, now.cycle)),
+                Instance::Polled(device) => {
+                    Running::Polled(Polled::new(device, clock, self.user_step, now.cycle))
+                }
                 Instance::Evented(device) => Running::Evented(Evented::new(device, loaded, &wires)),
             }
         });

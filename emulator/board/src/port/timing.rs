@@ -15,13 +15,13 @@ impl Port {
     }
 
     /// Brings everything up to `cycle`, in which the CPU is in the instruction at `pc`.
-    #[inline]
+    #[inline(always)]
     pub fn sync(&mut self, cycle: u64, pc: u16) {
         self.pc = pc;
-        if self.parts.attached.stepped > 0 {
-            self.run_to(cycle);
-        } else if self.due <= cycle {
+        if self.due <= cycle {
             self.run_events_to(cycle);
+        } else if self.parts.attached.stepped > 0 {
+            self.step_to(cycle);
         }
         self.cycle = cycle;
         self.via.sync(cycle);
@@ -47,6 +47,12 @@ impl Port {
             Steps::PromptIfPinsInterrupt => self.via.pins_may_interrupt(),
             Steps::Prompt => self.parts.attached.stepped > 0,
         }
+    }
+
+    /// Whether a version 1 peripheral is stepped in every cycle.
+    #[inline]
+    pub(crate) fn steps_every_cycle(&self) -> bool {
+        self.parts.attached.stepped > 0 && self.user_step == 1
     }
 
     /// Steps the version 1 peripherals towards `limit`, which lies before the deadline. If a level changes, it
@@ -75,14 +81,22 @@ impl Port {
     }
 
     /// Has a short path for the commonest event: a time-out that changes no pin, in this very cycle.
-    #[inline(always)]
+    #[inline]
     fn run_events_to(&mut self, cycle: u64) {
         let is_vias_alone = self.due == cycle && self.parts.first_wake_cycle > cycle;
         if is_vias_alone && self.shortcuts.has_plain_access && self.via.next_event_changes_no_pin() {
             self.cycle = cycle;
             self.via.sync(cycle);
-            self.conclude(self.moment());
+            self.conclude_edge();
         } else {
+            self.run_to(cycle);
+        }
+    }
+
+    /// A shorter `run_to` for when no event is due on the way. A change of levels may still make one.
+    #[inline(never)]
+    fn step_to(&mut self, cycle: u64) {
+        if self.step_towards(cycle, self.pc).is_some() {
             self.run_to(cycle);
         }
     }
@@ -200,10 +214,21 @@ impl Port {
     /// The instant is over: looks ahead, and tells those who watch.
     #[inline(always)]
     pub(super) fn conclude(&mut self, now: Moment) {
+        self.conclude_at(|_| now);
+    }
+
+    /// The same for the present cycle's edge, whose time is worked out only if somebody needs it.
+    #[inline(always)]
+    pub(super) fn conclude_edge(&mut self) {
+        self.conclude_at(Self::moment);
+    }
+
+    #[inline(always)]
+    fn conclude_at(&mut self, now: impl Fn(&Self) -> Moment) {
         self.due = self.via.next_event().min(self.parts.first_wake_cycle);
         self.deadline = self.due;
         if self.contention.needs_review(self.wires.clashes()) {
-            self.review_contention(now);
+            self.review_contention(now(self));
             self.deadline = self.due;
         } else if self.shortcuts.is_wave_unheard {
             self.deadline = self.via.next_event_if_pb7_is_unheard().min(self.parts.first_wake_cycle);
@@ -211,7 +236,7 @@ impl Port {
         if self.shortcuts.has_plain_access {
             self.plain_until = self.due.min(self.via.next_change());
         } else if !self.shortcuts.is_unobserved {
-            self.show_wires(now);
+            self.show_wires(now(self));
         }
     }
 
@@ -240,7 +265,7 @@ impl Port {
     pub(super) fn plan_shortcuts(&mut self) {
         let attached = &self.parts.attached;
         let needs = self.probes.needs().max(self.trace.map(|_| Needs::EveryRead));
-        let heard = attached.evented_wires | attached.polled_wires | self.netlist.joins.wires();
+        let answering = attached.evented_wires | self.netlist.joins.wires();
         let has_i2c = self.netlist.signals() & I2C != 0;
 
         // An edge on a control line can make the VIA move another line, which any listener might be on.
@@ -257,8 +282,8 @@ impl Port {
             is_unobserved: needs.is_none(),
             has_plain_access: needs.is_none() && attached.polled == 0,
             skips_polling: needs < Some(Needs::EveryRead) && attached.polled == 0,
-            unheard_pins: ((PORT_A | PORT_B) & !CONTROL_LINES & !heard) as u32,
-            is_wave_unheard: needs.is_none() && heard & (CB1 | CB2) == 0,
+            unheard_pins: ((PORT_A | PORT_B) & !CONTROL_LINES & !answering) as u32,
+            is_wave_unheard: needs.is_none() && (answering | attached.polled_wires) & (CB1 | CB2) == 0,
             steps,
             is_header_only: attached.cards.is_empty() && !has_i2c,
         };

@@ -18,7 +18,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use user_port_api::Entry;
 use user_port_api::abi::{self, DescribeFn, InitFn, MaxVersionFn, VERSION_1, VERSION_2};
 
-pub use polled::PolledDevice;
+pub use polled::{PolledDevice, Stepper};
 
 use super::{Description, Features, Instance, Module, Startup, catalog, features};
 use crash::{Call, Origin};

@@ -1,5 +1,8 @@
 //! A version 1 instance.
 
+use std::hint::cold_path;
+use std::mem;
+
 use user_port_api::Line;
 
 use super::NativeInstance;
@@ -47,34 +50,18 @@ impl PolledDevice {
 
     /// Steps it from `cycle` towards `limit`, `stride` cycles and `nanos` at a time, and stops early when its
     /// levels differ from `levels` on a `heeded` line. Returns the cycle reached and its levels there.
-    #[inline]
     pub fn step_until(
         &mut self,
-        mut cycle: u64,
+        cycle: u64,
         limit: u64,
         stride: u64,
         nanos: f64,
         levels: u32,
         heeded: u32,
     ) -> (u64, u32) {
-        let port = &self.instance.device.base.v1;
-        let Some(step) = port.step else { return (limit, levels) };
-        let (userdata, connected) = (port.userdata, self.connected());
-        if cycle + stride > limit {
-            return (cycle, levels);
-        }
-        let last_start = limit - stride;
-        self.instance.run(Call::Step, cycle, || {
-            loop {
-                cycle += stride;
-                crash::set_cycle(cycle);
-                // SAFETY: as in `read`.
-                let stepped = unsafe { step(nanos, userdata) } & connected;
-                if (stepped ^ levels) & heeded != 0 || cycle > last_start {
-                    break (cycle, stepped);
-                }
-            }
-        })
+        let mut stepper = Stepper { cycle, levels, stride, nanos };
+        stepper.step(self, limit, heeded);
+        (stepper.cycle, stepper.levels)
     }
 
     /// Ends it.
@@ -86,5 +73,48 @@ impl PolledDevice {
 impl Drop for PolledDevice {
     fn drop(&mut self) {
         self.instance.cleanup(UNKNOWN_CYCLE, true);
+    }
+}
+
+/// How a version 1 instance is stepped, and how far it has come.
+#[derive(Clone, Copy)]
+pub struct Stepper {
+    /// The cycle that its clock shows.
+    pub cycle: u64,
+    /// What it last said of its pins.
+    pub levels: u32,
+    /// The cycles in a step.
+    pub stride: u64,
+    /// The same in nanoseconds.
+    pub nanos: f64,
+}
+
+impl Stepper {
+    /// Steps `device` towards `limit`. Returns whether it stopped because a `heeded` level changed.
+    #[inline(always)]
+    pub fn step(&mut self, device: &mut PolledDevice, limit: u64, heeded: u32) -> bool {
+        let port = &device.instance.device.base.v1;
+        let Some(step) = port.step else {
+            self.cycle = limit;
+            return false;
+        };
+        let (mut next, connected) = (self.cycle + self.stride, device.connected());
+        device.instance.run(Call::Step, next, || {
+            while next <= limit {
+                crash::set_cycle(next);
+                // SAFETY: as in `read`.
+                let levels = unsafe { step(self.nanos, port.userdata) } & connected;
+                if levels != self.levels {
+                    cold_path();
+                    if (mem::replace(&mut self.levels, levels) ^ levels) & heeded != 0 {
+                        self.cycle = next;
+                        return true;
+                    }
+                }
+                next += self.stride;
+            }
+            self.cycle = next - self.stride;
+            false
+        })
     }
 }

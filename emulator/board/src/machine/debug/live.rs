@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::super::{BANKED_RAM_START, FIRST_TRAP, IO_START, Machine, ROM_START, Stop};
+use super::super::{BANKED_RAM_START, FIRST_TRAP, Machine, ROM_START, Stop};
 use super::Tracer;
 use super::bus::{Bounds, Source, TracedBus};
 use super::calls::CallStack;
@@ -28,7 +28,7 @@ impl Machine {
     /// The addresses around the program counter at which there is no trap, and no check for a run that has gone astray.
     fn unchecked_code(&self) -> Range<u16> {
         match self.cpu.registers.pc {
-            ..BANKED_RAM_START => self.guard.as_ref().map_or(0..IO_START, |guard| guard.present.clone()),
+            ..BANKED_RAM_START => self.code_in_fixed_ram(),
             BANKED_RAM_START..ROM_START => BANKED_RAM_START..ROM_START,
             ROM_START.. => ROM_START..FIRST_TRAP,
         }
