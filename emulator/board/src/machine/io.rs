@@ -77,7 +77,7 @@ pub struct Io {
     card_scan: CardScan,
     via2: Via2,
     has_noted_empty_socket: bool,
-    /// The cycle of VIA2's last read.
+    /// The cycle of VIA2's last read, or 0 once a write has shown that the program is not just polling.
     pub(super) last_via2_read: u64,
 
     pub(super) trail: super::trail::Trail,
@@ -200,6 +200,7 @@ impl Io {
 
     #[inline(never)]
     fn write_via2(&mut self, register: u8, value: u8, cycle: u64, pc: u16) {
+        self.last_via2_read = 0;
         self.catch_up(cycle, pc);
         self.access(Chip::Port, cycle, pc, |io| io.port.write(register, value));
     }

@@ -24,7 +24,8 @@ impl Port {
     /// Writes a VIA2 register in the synced cycle.
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {
-        if !self.write_unheard(register, value) {
+        // With plain access, `write_plainly` has already tried that.
+        if self.shortcuts.has_plain_access || !self.write_unheard(register, value) {
             if self.ddr.watched != 0 {
                 self.watch_for_forgotten_ddr(register, value);
             }
