@@ -84,6 +84,13 @@ fn a_call_to_the_start_of_an_unset_bank_fails() {
 }
 
 #[test]
+fn an_rti_that_goes_astray_within_its_bank_is_named() {
+    let source = "ldx #handler_end-handler-1\n: lda handler,x\n sta $A000,x\n dex\n bpl :-\n jmp $A000
+        handler: lda #$B1\n pha\n lda #$23\n pha\n php\n rti\n handler_end:";
+    run(source, &[]).expect_status(1).expect_in_stderr("the RTI at $A007 led to $B123");
+}
+
+#[test]
 fn a_reset_just_after_a_return_is_not_astray() {
     let scratch = Scratch::new();
     scratch.program("p", "main: jsr leaf\n bra main\nleaf: rts");

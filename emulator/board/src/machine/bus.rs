@@ -239,6 +239,10 @@ impl<const BURST: bool, const STEPPING: bool> Bus for BoardBus<'_, BURST, STEPPI
     #[inline(always)]
     fn transfer(&mut self, kind: Transfer, _to: u16, _s: u8) {
         self.io.trail.note(kind, self.instruction);
+        // A burst may go anywhere in a RAM bank, so only its end shows whether the RTI went astray.
+        if kind == Transfer::InterruptReturn && self.code.start == BANKED_RAM_START {
+            self.io.end_burst_by(0);
+        }
     }
 }
 

@@ -77,7 +77,7 @@ pub struct Io {
     card_scan: CardScan,
     via2: Via2,
     has_noted_empty_socket: bool,
-    /// The cycle of VIA2's last read, or 0 once a write has shown that the program is not just polling.
+    /// The cycle of VIA2's last read, as a sign of polling. A write that is not plain sets it to 0.
     pub(super) last_via2_read: u64,
 
     pub(super) trail: super::trail::Trail,
@@ -87,7 +87,7 @@ pub struct Io {
     /// Each chip's next event, and the first of those.
     events: [u64; CHIPS.len()],
     next_event: u64,
-    /// When the present burst must end: at the next event, or at once if an interrupt line has changed.
+    /// When the present burst must end: at the next event or the run's end, or at once if anything needs looking at.
     horizon: u64,
     stop: Option<Stop>,
 }

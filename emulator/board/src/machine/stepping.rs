@@ -7,8 +7,8 @@ use super::Machine;
 use super::bus::SteppingBus;
 use chips::cpu::{Ending, State};
 
-/// A turn's cycles where the steps could wait. In most libraries each `step` waits for the sum that the last one
-/// stored, and short turns let the host's processor run the CPU meanwhile.
+/// A turn's cycles where the steps could wait. Most libraries add to a clock in memory, so each `step` has to wait for
+/// the one before. Short turns let the host's processor emulate the CPU meanwhile.
 const RELAXED_TURN: u64 = 16;
 
 impl Machine {

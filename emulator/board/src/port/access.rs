@@ -24,7 +24,7 @@ impl Port {
     /// Writes a VIA2 register in the synced cycle.
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {
-        // With plain access, `write_plainly` has already tried that.
+        // With plain access, an unheard write goes to `write_plainly` and seldom gets here.
         if self.shortcuts.has_plain_access || !self.write_unheard(register, value) {
             if self.ddr.watched != 0 {
                 self.watch_for_forgotten_ddr(register, value);

@@ -124,7 +124,7 @@ struct Shortcuts {
     is_header_only: bool,
 }
 
-/// Whether version 1 peripherals are stepped after each instruction, or only when somebody looks at their lines.
+/// Whether version 1 peripherals must be stepped after each instruction, or may wait until somebody looks at their lines.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Steps {
     Deferred,

@@ -184,7 +184,7 @@ impl Wires {
         changed
     }
 
-    /// Inverts wires that VIA2 drives and nobody else is on. This needs no `resolve`.
+    /// Inverts wires that VIA2 drives, and that have at most a version 1 peripheral besides. This needs no `resolve`.
     #[inline(always)]
     pub fn invert(&mut self, wires: u64) {
         for set in [&mut self.via2.low, &mut self.via2.high, &mut self.all.sum.low, &mut self.all.sum.high] {

@@ -150,7 +150,8 @@ impl Cpu {
         self.enter(bus, Core::reset);
     }
 
-    /// Runs one instruction, and more for as long as [`Bus::goes_on_to`] agrees. The state must be [`State::Running`].
+    /// Runs one instruction, and more for as long as [`Bus::goes_on_to`] agrees. After a change of I,
+    /// [`Bus::is_irq_idle`] must agree too. The state must be [`State::Running`].
     #[inline(always)]
     pub fn execute(&mut self, bus: &mut impl Bus) -> Ending {
         let mut core = Core { pc: self.registers.pc, r: &mut self.registers, bus };

@@ -70,8 +70,8 @@ impl Via {
         }
     }
 
-    /// Makes such a write, which needs no sync. No driven pin among `changes` may be PB6 or PB7, or be driven
-    /// by anything else, for the chip takes its own level to be the pin's.
+    /// Makes such a write, which needs no sync. No driven pin among `changes` may be PB6 or PB7, or be overruled
+    /// by another driver, for the chip takes its own level to be the pin's.
     #[inline(always)]
     pub fn write_plainly(&mut self, changes: u32) {
         self.port_a.output ^= byte(changes, PORT_A);
