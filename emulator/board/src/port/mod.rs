@@ -117,7 +117,7 @@ struct Shortcuts {
     skips_polling: bool,
     /// The VIA's pins that no version 2 peripheral, jumper or control input of its own is on.
     unheard_pins: u32,
-    /// Nothing but CB2 hears PB7, and nothing can latch port B.
+    /// Nothing hears PB7 but CB2 and probes that can wait, and nothing can latch port B.
     is_wave_unheard: bool,
     steps: Steps,
     /// No card and no part on the I2C header needs the machine's attention.

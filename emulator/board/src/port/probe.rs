@@ -97,7 +97,7 @@ impl CardAccess {
 /// How closely a probe follows the run. The less it needs, the more shortcuts the machine may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Needs {
-    /// Every edge with its time. It may hear of a version 1 peripheral's edges late, and with a later `pc`.
+    /// Every edge with its time. It may hear of a version 1 peripheral's edges and timer 1's late, and with a later `pc`.
     Times,
     /// Every edge by the end of the instruction in which it came.
     Instructions,

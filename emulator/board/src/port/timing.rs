@@ -104,7 +104,9 @@ impl Port {
     #[inline(never)]
     fn run_to(&mut self, cycle: u64) {
         while self.cycle < cycle {
-            let limit = self.deadline.max(self.cycle + 1).min(cycle);
+            // A probe is owed each edge of a wave, even if it comes late.
+            let next = if self.shortcuts.is_unobserved { self.deadline } else { self.due };
+            let limit = next.max(self.cycle + 1).min(cycle);
             let is_stepped = self.parts.attached.stepped > 0;
             let changed_at = if is_stepped { self.parts.step(limit, &self.wires) } else { None };
             self.cycle = changed_at.unwrap_or(limit);
@@ -278,12 +280,13 @@ impl Port {
             _ if is_on_control_lines => Steps::PromptIfPinsInterrupt,
             _ => Steps::Deferred,
         };
+        let probes_can_wait = needs.is_none() || needs == Some(Needs::Times) && attached.stepped == 0;
         self.shortcuts = Shortcuts {
             is_unobserved: needs.is_none(),
             has_plain_access: needs.is_none() && attached.polled == 0,
             skips_polling: needs < Some(Needs::EveryRead) && attached.polled == 0,
             unheard_pins: ((PORT_A | PORT_B) & !CONTROL_LINES & !answering) as u32,
-            is_wave_unheard: needs.is_none() && (answering | attached.polled_wires) & (CB1 | CB2) == 0,
+            is_wave_unheard: probes_can_wait && (answering | attached.polled_wires) & (CB1 | CB2) == 0,
             steps,
             is_header_only: attached.cards.is_empty() && !has_i2c,
         };
