@@ -173,5 +173,7 @@ unsafe extern "C" fn set_error(message: *const c_char) {
 /// `text` is null, or a string that stays put for `'a`.
 unsafe fn text_from<'a>(text: *const c_char) -> Option<std::borrow::Cow<'a, str>> {
     // SAFETY: the caller's promise.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy())
+    let text = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })?;
+    // The strict check is the quicker one, and names come at every edge.
+    Some(text.to_str().map_or_else(|_| text.to_string_lossy(), Into::into))
 }

@@ -76,15 +76,21 @@ impl Leds {
 
     fn count_until(&mut self, now: u64) {
         let now = now.max(self.counted);
-        let (periods, into_period) = (now / PERIOD_NANOS - self.counted / PERIOD_NANOS, now % PERIOD_NANOS);
-        let rest_of_period = PERIOD_NANOS - self.counted % PERIOD_NANOS;
-        for (bit, [last, this]) in self.on_nanos.iter_mut().enumerate() {
-            let on = u64::from(self.lit >> bit & 1);
-            [*last, *this] = match periods {
-                0 => [*last, *this + on * (now - self.counted)],
-                1 => [*this + on * rest_of_period, on * into_period],
-                _ => [on * PERIOD_NANOS, on * into_period],
-            };
+        let periods = now / PERIOD_NANOS - self.counted / PERIOD_NANOS;
+        let mut since = self.counted;
+        if periods > 0 {
+            let on_in_last = if periods == 1 { PERIOD_NANOS - since % PERIOD_NANOS } else { PERIOD_NANOS };
+            for (bit, [last, this]) in self.on_nanos.iter_mut().enumerate() {
+                let before = if periods == 1 { *this } else { 0 };
+                (*last, *this) = (before + u64::from(self.lit >> bit & 1) * on_in_last, 0);
+            }
+            since = now - now % PERIOD_NANOS;
+        }
+        // An LED on a clock comes here at every edge, so only those that are lit are visited.
+        let mut lit = self.lit;
+        while let Some([_, this]) = self.on_nanos.get_mut(lit.trailing_zeros() as usize) {
+            *this += now - since;
+            lit &= lit - 1;
         }
         self.counted = now;
     }
