@@ -73,6 +73,14 @@ def read_until(source, pattern):
     return match
 
 
+def await_wines_keyboard(console):
+    """Wine takes over the terminal at the program's first read. Until then Linux would keep a Ctrl-D for itself."""
+    deadline = time.monotonic() + SECONDS
+    while termios.tcgetattr(console)[3] & termios.ICANON:
+        assert time.monotonic() < deadline, "the program never read its console"
+        time.sleep(0.01)
+
+
 @contextlib.contextmanager
 def server():
     with socket.create_server(("127.0.0.1", 0)) as listener:
@@ -164,11 +172,13 @@ class Archive(unittest.TestCase):
         streams = {"stdin": console, "stdout": console, "stderr": console, "preexec_fn": lambda: os.login_tty(console)}
         with started("-headless", "-user-peripheral", "uart", *ECHO, **streams) as process:
             read_until(keyboard, b"ends")
+            await_wines_keyboard(console)
             # With no Enter after it, a key reaches the program only in raw mode.
             os.write(keyboard, CTRL_D)
             self.assertEqual(process.wait(SECONDS), 0)
         with started("-headless", "-user-peripheral", "uart", *ECHO, **streams) as process:
             read_until(keyboard, b"ends")
+            await_wines_keyboard(console)
             os.write(keyboard, b"\x03")
             self.assertEqual(process.wait(SECONDS), 128 + signal.SIGINT)
 
