@@ -169,5 +169,5 @@ fn every_shortcut_gives_what_single_instructions_give() {
             );
         }
     }
-    assert!(interrupted > 250, "only {interrupted} runs had an interrupt");
+    assert!(interrupted > 266, "only {interrupted} runs had an interrupt");
 }
