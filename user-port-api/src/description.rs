@@ -18,7 +18,7 @@ pub struct Description {
     /// A constant cannot join slices, so they are kept apart.
     rule_lists: [&'static [Rule]; MAX_RULE_LISTS],
     pub(crate) controls: &'static [Control],
-    displays: &'static [Display],
+    pub(crate) displays: &'static [Display],
     /// The default address, and the number of registers.
     pub(crate) card: Option<(u16, u8)>,
 }

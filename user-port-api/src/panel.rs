@@ -67,7 +67,7 @@ impl Control {
 /// Something that the panel draws and a bench can check.
 #[derive(Clone, Copy, Debug)]
 pub struct Display {
-    name: &'static str,
+    pub(crate) name: &'static str,
     help: &'static str,
     kind: Kind,
     color: u32,

@@ -28,6 +28,12 @@ impl<'a> Port<'a> {
     ) -> Self {
         Self { event, answer, host, breaches }
     }
+
+    /// A copy to lend to code that seldom runs. The original can then stay in registers, or never be made.
+    #[inline(always)]
+    pub(crate) fn reborrow(&mut self) -> Port<'_> {
+        Port { event: self.event, answer: self.answer, host: self.host, breaches: self.breaches }
+    }
 }
 
 /// What happened.
@@ -231,6 +237,7 @@ impl Port<'_> {
     }
 
     /// Lights the LEDs whose bits are set. Call it at each change, so that brightness can follow the duty cycle.
+    #[inline]
     pub fn show_leds(&self, name: &str, lit: u32) {
         self.host.show_leds(name, self.now(), lit);
     }

@@ -10,6 +10,7 @@ mod buses;
 mod catalog;
 mod connection;
 pub mod description;
+mod direct;
 pub mod features;
 mod loader;
 mod module_file;
@@ -29,6 +30,7 @@ mod wasm;
 #[cfg(feature = "wasm")]
 mod wokwi;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -37,6 +39,7 @@ use user_port_api::abi::{Answer, Event};
 pub use catalog::{Catalog, Source};
 pub use connection::Connection;
 pub use description::Description;
+pub use direct::DirectDevice;
 pub use features::Features;
 pub use loader::Loader;
 pub use native::{PolledDevice, Stepper};
@@ -86,7 +89,7 @@ pub enum Instance {
 }
 
 /// A version 2 instance.
-pub trait Device {
+pub trait Device: Any {
     /// Makes one callback. An error means that the instance is past saving, and says why.
     fn call(&mut self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()>;
 

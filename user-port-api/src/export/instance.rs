@@ -8,16 +8,16 @@ use crate::abi::{Answer, Event, flag, level};
 use crate::host::Host;
 use crate::{Breaches, Logger, Peripheral, Port, Setup};
 
-pub struct Instance<P> {
+pub struct Instance<P, H: Host> {
     /// Gone after a panic, since its state cannot be trusted.
     peripheral: Option<P>,
-    host: Arc<dyn Host>,
+    host: Arc<H>,
     logger: Logger,
     breaches: Breaches,
 }
 
-impl<P: Peripheral> Instance<P> {
-    pub fn start(host: Arc<dyn Host>, options: &[u8], wired: u32, cpu_hz: u32) -> Result<Self, String> {
+impl<P: Peripheral, H: Host + 'static> Instance<P, H> {
+    pub fn start(host: Arc<H>, options: &[u8], wired: u32, cpu_hz: u32) -> Result<Self, String> {
         let mut instance =
             Self { peripheral: None, logger: Logger::new(host.clone()), host, breaches: Breaches::default() };
         let setup = Setup::new(options, wired, cpu_hz, instance.logger.clone());
@@ -25,22 +25,28 @@ impl<P: Peripheral> Instance<P> {
         Ok(instance)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, event: &Event, answer: &mut Answer, method: impl FnOnce(&mut P, &mut Port)) {
         // The host keeps little of the answer to a report, so a panic in one shows in full only now.
         let Some(peripheral) = &mut self.peripheral else { return unplug(answer) };
         if let Err(message) =
             fenced(|| method(peripheral, &mut Port::new(event, answer, &*self.host, &mut self.breaches)))
         {
-            unplug(answer);
-            self.host.log(level::ERROR, &format!("{message}; it is unplugged"));
-            self.drop_peripheral();
+            self.report_panic(message, answer);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn report_panic(&mut self, message: String, answer: &mut Answer) {
+        unplug(answer);
+        self.host.log(level::ERROR, &format!("{message}; it is unplugged"));
+        self.drop_peripheral();
     }
 }
 
 /// A card's registers. A negative result is no value, as after a panic.
-impl<P: Peripheral> Instance<P> {
+impl<P: Peripheral, H: Host + 'static> Instance<P, H> {
     #[inline]
     pub fn read(&mut self, event: &Event, answer: &mut Answer, offset: u8) -> i32 {
         let mut value = -1;
@@ -60,7 +66,7 @@ impl<P: Peripheral> Instance<P> {
     }
 }
 
-impl<P> Instance<P> {
+impl<P, H: Host> Instance<P, H> {
     fn drop_peripheral(&mut self) {
         if let Err(message) = fenced(|| drop(self.peripheral.take())) {
             self.host.log(level::ERROR, &message);
@@ -68,7 +74,7 @@ impl<P> Instance<P> {
     }
 }
 
-impl<P> Drop for Instance<P> {
+impl<P, H: Host> Drop for Instance<P, H> {
     fn drop(&mut self) {
         self.drop_peripheral();
         self.logger.close();
@@ -80,7 +86,7 @@ fn unplug(answer: &mut Answer) {
     *answer = Answer { size: answer.size, flags: flag::FAILED, ..Answer::default() };
 }
 
-#[inline]
+#[inline(always)]
 fn fenced<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| panic_message(&*payload))
 }
@@ -102,7 +108,7 @@ fn after_a_panic_every_answer_lets_go_and_fails() {
         fn event(&mut self, _: &mut Port) {}
     }
     let host = Arc::new(super::standard_streams::StandardStreams::new(&Idle::DESCRIPTION));
-    let mut instance = Instance::<Idle>::start(host, &[], 0, 0).unwrap();
+    let mut instance = Instance::<Idle, _>::start(host, &[], 0, 0).unwrap();
     let mut answer = Answer { drive: 1, ..Answer::default() };
     instance.call(&Event::default(), &mut answer.clone(), |_, _| panic!("in a report"));
     instance.call(&Event::default(), &mut answer, Idle::event);

@@ -8,7 +8,7 @@ mod version_2;
 #[cfg(target_family = "wasm")]
 pub mod wasm;
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CString, c_int};
 
 use crate::abi::{InitArgs, InitFn, UserPort, VERSION_2};
 use crate::{Description, Peripheral};
@@ -87,12 +87,4 @@ unsafe extern "C" fn init<P: Peripheral>(args: *mut InitArgs, port: *mut UserPor
 
 fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\u{FFFD}")).unwrap_or_default()
-}
-
-/// Lends a name as a C string with no allocation, since LEDs may change at every write to the port.
-fn with_c_name<T>(name: &str, call: impl FnOnce(*const c_char) -> T) -> T {
-    const MAX_NAME_BYTES: usize = 64;
-    let (mut buffer, length) = ([0; MAX_NAME_BYTES + 1], name.len().min(MAX_NAME_BYTES));
-    buffer[..length].copy_from_slice(&name.as_bytes()[..length]);
-    call(buffer.as_ptr().cast())
 }

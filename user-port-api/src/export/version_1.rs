@@ -17,7 +17,7 @@ const STREAM_POLL_NANOS: u64 = 1_000_000;
 const MAX_CALLS_AN_INSTANT: usize = 1000;
 
 struct Adapter<P> {
-    instance: Instance<P>,
+    instance: Instance<P, StandardStreams>,
     event: Event,
     answer: Answer,
     nanos: f64,

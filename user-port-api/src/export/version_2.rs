@@ -1,15 +1,17 @@
 //! A [`Peripheral`] under a version 2 host: each callback is one method.
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::borrow::Cow;
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ptr;
 use std::sync::Arc;
 
+use super::c_string;
 use super::instance::Instance;
-use super::{c_string, with_c_name};
 use crate::abi::{
     self, Answer, Device, Event, ExtendedDevice, ExtendedHost, Init, LineFormat, UserPort, VERSION_2,
 };
 use crate::host::{Host, Received};
-use crate::{Control, Peripheral, Port};
+use crate::{Control, Description, Peripheral, Port};
 
 /// # Safety
 /// `init` comes from a version 2 host, and `port` has room for `init.port_size` bytes.
@@ -20,8 +22,8 @@ pub unsafe fn start<P: Peripheral>(init: &Init, port: *mut Device) -> Result<(),
     }
     // SAFETY: the host ends its list of options with an empty one.
     let options = unsafe { read_options(init.options) };
-    let host = Arc::new(Table(init.host, P::DESCRIPTION.controls));
-    let instance = Instance::<P>::start(host, &options, init.wired, init.cpu_hz)?;
+    let host = Arc::new(Table::new(init.host, &P::DESCRIPTION));
+    let instance = Instance::<P, _>::start(host, &options, init.wired, init.cpu_hz)?;
     let base = Device {
         v1: UserPort {
             api_version: VERSION_2,
@@ -65,7 +67,7 @@ macro_rules! callbacks {
     ($($method:ident),*) => {$(
         unsafe extern "C" fn $method<P: Peripheral>(event: *const Event, answer: *mut Answer, userdata: *mut c_void) {
             // SAFETY: the host lends its event and answer for the call, and `userdata` is the box from `start`.
-            let (event, answer, instance) = unsafe { (&*event, &mut *answer, &mut *userdata.cast::<Instance<P>>()) };
+            let (event, answer, instance) = unsafe { (&*event, &mut *answer, &mut *userdata.cast::<Instance<P, Table>>()) };
             instance.call(event, answer, |peripheral: &mut P, port: &mut Port| peripheral.$method(port));
         }
     )*};
@@ -79,7 +81,7 @@ macro_rules! accesses {
             event: *const Event, answer: *mut Answer, $($byte: u8,)* userdata: *mut c_void
         ) $(-> $result)? {
             // SAFETY: as for the other callbacks.
-            unsafe { (*userdata.cast::<Instance<P>>()).$method(&*event, &mut *answer, $($byte),*) }
+            unsafe { (*userdata.cast::<Instance<P, Table>>()).$method(&*event, &mut *answer, $($byte),*) }
         }
     )*};
 }
@@ -88,18 +90,36 @@ accesses!(read(offset) -> c_int, write(offset, value), peek(offset) -> c_int);
 
 unsafe extern "C" fn cleanup<P: Peripheral>(_is_poweroff: bool, userdata: *mut c_void) {
     // SAFETY: `userdata` is the box from `start`, and cleanup comes once.
-    drop(unsafe { Box::from_raw(userdata.cast::<Instance<P>>()) });
+    drop(unsafe { Box::from_raw(userdata.cast::<Instance<P, Table>>()) });
 }
 
 /// The host's table of calls. It is valid until cleanup returns, and nothing here outlives that: the instance
 /// is dropped then, and closes its loggers.
-struct Table(*const abi::Host, &'static [Control]);
+struct Table {
+    host: *const abi::Host,
+    controls: &'static [Control],
+    /// The names of the controls and displays as C strings, since an LED may change at every write to the port.
+    names: Vec<(&'static str, CString)>,
+}
 
 impl Table {
+    fn new(host: *const abi::Host, description: &Description) -> Self {
+        let Description { controls, displays, .. } = *description;
+        let names =
+            displays.iter().map(|display| display.name).chain(controls.iter().map(|control| control.name));
+        Self { host, controls, names: names.map(|name| (name, c_string(name))).collect() }
+    }
+
+    #[inline(always)]
+    fn c_name(&self, name: &str) -> Cow<'_, CStr> {
+        let known = self.names.iter().find(|(own, _)| ptr::eq(*own, name) || *own == name);
+        known.map_or_else(|| c_string(name).into(), |(_, name)| name.into())
+    }
+
     /// The calls of version 2.1, if the host has them.
     fn extended(&self) -> Option<&ExtendedHost> {
         // SAFETY: the table is valid, and as long as it says.
-        unsafe { ((*self.0).size as usize >= size_of::<ExtendedHost>()).then(|| &*self.0.cast()) }
+        unsafe { ((*self.host).size as usize >= size_of::<ExtendedHost>()).then(|| &*self.host.cast()) }
     }
 }
 
@@ -111,58 +131,58 @@ unsafe impl Sync for Table {}
 impl Host for Table {
     fn log(&self, level: u32, text: &str) {
         // SAFETY: the table is valid, and the text outlives the call.
-        unsafe { ((*self.0).log)(self.0, level, c_string(text).as_ptr()) }
+        unsafe { ((*self.host).log)(self.host, level, c_string(text).as_ptr()) }
     }
 
     fn set_state(&self, key: &str, value: &str) {
         // SAFETY: the table is valid, and both texts outlive the call.
-        unsafe { ((*self.0).set_state)(self.0, c_string(key).as_ptr(), c_string(value).as_ptr()) }
+        unsafe { ((*self.host).set_state)(self.host, c_string(key).as_ptr(), c_string(value).as_ptr()) }
     }
 
     fn receive(&self) -> Received {
         // SAFETY: the table is valid.
-        unsafe { ((*self.0).receive)(self.0) }.into()
+        unsafe { ((*self.host).receive)(self.host) }.into()
     }
 
     fn send(&self, byte: u8) -> bool {
         // SAFETY: the table is valid.
-        unsafe { ((*self.0).send)(self.0, byte.into()) != 0 }
+        unsafe { ((*self.host).send)(self.host, byte.into()) != 0 }
     }
 
     fn line_format(&self, format: &mut LineFormat) {
         format.size = size_of::<LineFormat>() as u32;
         // SAFETY: the table is valid, and `format` is as long as it says.
-        unsafe { ((*self.0).line_format)(self.0, format) }
+        unsafe { ((*self.host).line_format)(self.host, format) }
     }
 
     fn breach(&self, rule: &str, text: &str) -> Option<bool> {
         let table = self.extended()?;
         // SAFETY: the table is valid, and both texts outlive the call.
-        Some(with_c_name(rule, |rule| unsafe { (table.breach)(self.0, rule, c_string(text).as_ptr()) }) != 0)
+        Some(unsafe { (table.breach)(self.host, c_string(rule).as_ptr(), c_string(text).as_ptr()) } != 0)
     }
 
     fn control(&self, name: &str) -> f64 {
-        let Some(table) = self.extended() else { return Control::default_among(self.1, name) };
+        let Some(table) = self.extended() else { return Control::default_among(self.controls, name) };
         // SAFETY: the table is valid, and the name outlives the call.
-        with_c_name(name, |name| unsafe { (table.control)(self.0, name) })
+        unsafe { (table.control)(self.host, self.c_name(name).as_ptr()) }
     }
 
     fn show_leds(&self, name: &str, now: u64, lit: u32) {
         let Some(table) = self.extended() else { return };
         // SAFETY: the table is valid, and the name outlives the call.
-        with_c_name(name, |name| unsafe { (table.show_leds)(self.0, name, now, lit) });
+        unsafe { (table.show_leds)(self.host, self.c_name(name).as_ptr(), now, lit) };
     }
 
     fn show_text(&self, name: &str, text: &str) {
         let Some(table) = self.extended() else { return };
         // SAFETY: the table is valid, and both texts outlive the call.
-        with_c_name(name, |name| unsafe { (table.show_text)(self.0, name, c_string(text).as_ptr()) });
+        unsafe { (table.show_text)(self.host, self.c_name(name).as_ptr(), c_string(text).as_ptr()) };
     }
 
     fn show_pixels(&self, name: &str, first: u32, pixels: &[u32]) {
         let Some(table) = self.extended() else { return };
         let count = pixels.len().try_into().unwrap_or(u32::MAX);
         // SAFETY: the table is valid, and there are at least `count` pixels.
-        with_c_name(name, |name| unsafe { (table.show_pixels)(self.0, name, first, pixels.as_ptr(), count) });
+        unsafe { (table.show_pixels)(self.host, self.c_name(name).as_ptr(), first, pixels.as_ptr(), count) };
     }
 }

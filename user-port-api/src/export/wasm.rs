@@ -57,7 +57,7 @@ struct Exchange {
 pub struct Module<P> {
     exchange: Exchange,
     json: CString,
-    instance: Option<Instance<P>>,
+    instance: Option<Instance<P, Imports>>,
 }
 
 impl<P: Peripheral> Default for Module<P> {
@@ -122,7 +122,10 @@ impl<P: Peripheral> Module<P> {
         self.instance = None;
     }
 
-    fn with<T>(&mut self, work: impl FnOnce(&mut Instance<P>, &Event, &mut Answer) -> T) -> Option<T> {
+    fn with<T>(
+        &mut self,
+        work: impl FnOnce(&mut Instance<P, Imports>, &Event, &mut Answer) -> T,
+    ) -> Option<T> {
         Some(work(self.instance.as_mut()?, &self.exchange.event, &mut self.exchange.answer))
     }
 }

@@ -160,6 +160,7 @@ impl SpiTarget {
     }
 
     /// Keeps other times from now on.
+    #[inline]
     pub fn set_timing(&mut self, timing: SpiTiming) {
         self.timing = timing;
     }
@@ -170,14 +171,31 @@ impl SpiTarget {
     }
 
     /// Follows the lines, and calls `device` as the bytes go by.
+    #[inline(always)]
     pub fn event(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
         let SpiPins { cs, clk, mosi, .. } = self.pins;
-        let is_cs_driven = port.driven() & cs != 0;
         if port.changed(mosi) {
             Minimum::new(&MOSI_HOLD, "MOSI's hold time after the clock's edge", self.timing.mosi_hold)
                 .check(port, self.last.mosi_read);
             self.last.mosi_changed = Some(port.now());
         }
+        if port.changed(cs) || !self.is_set_up && port.driven() & cs != 0 {
+            self.follow_cs_and_clock(&mut port.reborrow(), device);
+        } else if port.changed(clk) {
+            if port.is_high(clk) == self.reads_on_rise {
+                self.shift_in(port, device);
+                self.last.edge = Some(port.now());
+            } else {
+                self.shift_out(port, device);
+            }
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn follow_cs_and_clock(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
+        let SpiPins { cs, clk, .. } = self.pins;
+        let is_cs_driven = port.driven() & cs != 0;
         // A line that was low already, tied or floating, selects the chip once something drives it.
         let is_newly_held_low = is_cs_driven && !self.is_set_up && !port.is_high(cs) && self.frame.is_none();
         if port.fell(cs) || is_newly_held_low {
@@ -246,6 +264,7 @@ impl SpiTarget {
         device.deselect(port, if is_meant { frame.bits } else { 0 });
     }
 
+    #[inline(always)]
     fn shift_in(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
         let Some(frame) = &mut self.frame else { return };
         // A clock that nobody drives has only floated to a level.
@@ -270,16 +289,17 @@ impl SpiTarget {
         if frame.bits == 0 {
             frame.may_be_accidental = false;
             device.receive(
-                port,
+                &mut port.reborrow(),
                 if self.is_lsb_first { frame.incoming.reverse_bits() } else { frame.incoming },
             );
         }
     }
 
+    #[inline(always)]
     fn shift_out(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
         let Some(frame) = &mut self.frame else { return };
         if frame.bits == 0 {
-            let byte = device.transmit(port);
+            let byte = device.transmit(&mut port.reborrow());
             frame.outgoing = if self.is_lsb_first { byte.map(u8::reverse_bits) } else { byte };
         }
         match frame.outgoing {

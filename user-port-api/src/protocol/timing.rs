@@ -14,6 +14,7 @@ pub struct Minimum {
 
 impl Minimum {
     /// A shorter time breaks `rule`. `what` names the time, as in "E's high time (PWEH)".
+    #[inline]
     pub const fn new(rule: &'static Rule, what: &'static str, nanos: u64) -> Self {
         Self { rule, what, nanos }
     }
@@ -30,15 +31,16 @@ impl Minimum {
     #[inline]
     pub fn check_span(&self, port: &mut Port, measured: u64) {
         if measured < self.nanos {
-            self.report_breach(port, measured);
+            report_breach(&mut port.reborrow(), self.rule, self.what, Nanos(measured), Nanos(self.nanos));
         }
     }
+}
 
-    #[cold]
-    fn report_breach(self, port: &mut Port, measured: u64) {
-        let (what, measured, least) = (self.what, Nanos(measured), Nanos(self.nanos));
-        port.breach(self.rule, format_args!("{what} was {measured}, and must be at least {least}"));
-    }
+/// Takes a [`Minimum`] in pieces, so that a check which passes need not build one.
+#[cold]
+#[inline(never)]
+fn report_breach(port: &mut Port, rule: &Rule, what: &str, measured: Nanos, least: Nanos) {
+    port.breach(rule, format_args!("{what} was {measured}, and must be at least {least}"));
 }
 
 /// Nanoseconds, shown without rounding in the unit that suits them.

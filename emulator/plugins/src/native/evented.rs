@@ -34,6 +34,21 @@ impl EventedDevice {
         ];
         Self { callbacks: callbacks.map(known), instance }
     }
+
+    /// Out of line, since a bundled part's call needs no watch.
+    #[inline(never)]
+    fn call_library(&self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
+        self.instance.run(Call::Evented(callback), cycle, || self.call_unwatched(callback, event, answer));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn call_unwatched(&self, callback: Callback, event: &Event, answer: &mut Answer) {
+        if let Some(function) = self.callbacks[callback as usize] {
+            // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
+            unsafe { function(event, answer, self.instance.device.base.v1.userdata) }
+        }
+    }
 }
 
 impl NativeInstance {
@@ -46,13 +61,12 @@ impl NativeInstance {
 }
 
 impl Device for EventedDevice {
+    #[inline(always)]
     fn call(&mut self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
-        if let Some(function) = self.callbacks[callback as usize] {
-            let userdata = self.instance.device.base.v1.userdata;
-            // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
-            self.instance
-                .run(Call::Evented(callback), cycle, || unsafe { function(event, answer, userdata) });
+        if self.instance.origin.is_some() {
+            return self.call_library(callback, cycle, event, answer);
         }
+        self.call_unwatched(callback, event, answer);
         Ok(())
     }
 

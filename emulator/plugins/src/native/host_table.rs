@@ -3,7 +3,7 @@
 //! Each reads through the library's pointers first, and only then acts as the host. So a bad pointer is the
 //! library's crash, and a fault after that is ours.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::process;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
@@ -100,8 +100,9 @@ unsafe extern "C" fn control(host: *const Host, name: *const c_char) -> f64 {
 
 unsafe extern "C" fn show_leds(host: *const Host, name: *const c_char, now: u64, lit: u32) {
     // SAFETY: the ABI asks for the instance's own table and a string.
-    let (services, name) = unsafe { (services(host), text_from(name)) };
-    as_host(|| services.show_leds(&name.unwrap_or_default(), now, lit));
+    let (services, name) =
+        unsafe { (services(host), if name.is_null() { c"" } else { CStr::from_ptr(name) }) };
+    as_host(|| services.show_leds(name.to_bytes(), now, lit));
 }
 
 unsafe extern "C" fn show_text(host: *const Host, name: *const c_char, text: *const c_char) {

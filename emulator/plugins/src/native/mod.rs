@@ -18,11 +18,11 @@ use anyhow::{Context, Result, anyhow, bail};
 use user_port_api::Entry;
 use user_port_api::abi::{self, DescribeFn, InitFn, MaxVersionFn, VERSION_1, VERSION_2};
 
+pub use evented::EventedDevice;
 pub use polled::{PolledDevice, Stepper};
 
 use super::{Description, Features, Instance, Module, Startup, catalog, features};
 use crash::{Call, Origin};
-use evented::EventedDevice;
 use host_table::HostTable;
 use library::Library;
 

@@ -55,8 +55,8 @@ impl Displays {
         Self(displays.iter().map(|display| (display.name.clone(), blank(display.kind))).collect())
     }
 
-    fn find(&mut self, name: &str) -> Option<&mut Content> {
-        self.0.iter_mut().find(|(own, _)| own == name).map(|(_, content)| content)
+    fn find(&mut self, name: impl AsRef<[u8]>) -> Option<&mut Content> {
+        self.0.iter_mut().find(|(own, _)| own.as_bytes() == name.as_ref()).map(|(_, content)| content)
     }
 }
 
@@ -107,15 +107,16 @@ impl Leds {
 }
 
 impl Services {
-    /// Says which of a display's LEDs are lit from `now` on.
-    pub fn show_leds(&self, name: &str, now: u64, lit: u32) {
+    /// Says which of a display's LEDs are lit from `now` on. That may be at every edge, so `name` need not be decoded.
+    pub fn show_leds(&self, name: impl AsRef<[u8]>, now: u64, lit: u32) {
+        let name = name.as_ref();
         match lock(&self.displays).find(name) {
             Some(Content::Leds(leds)) if leds.lit == lit => {}
             Some(Content::Leds(leds)) => {
                 leds.count_until(now);
                 leds.lit = lit;
             }
-            _ => self.undeclared("display of LEDs", name),
+            _ => self.undeclared("display of LEDs", &String::from_utf8_lossy(name)),
         }
     }
 

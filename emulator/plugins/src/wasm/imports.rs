@@ -90,7 +90,7 @@ fn control(world: &mut World, memory: &mut Memory, name: u32) -> Result<f64, Err
 }
 
 fn show_leds(world: &mut World, memory: &mut Memory, name: u32, now: u64, lit: u32) -> Result<(), Error> {
-    memory.text(name).map(|name| world.services.show_leds(&name, now, lit))
+    memory.text(name).map(|name| world.services.show_leds(&*name, now, lit))
 }
 
 fn show_text(world: &mut World, memory: &mut Memory, name: u32, text: u32) -> Result<(), Error> {

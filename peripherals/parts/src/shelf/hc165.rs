@@ -9,7 +9,7 @@
 use user_port_api::protocol::Minimum;
 use user_port_api::{Control, Description, Error, Line, Peripheral, Pin, Port, Rule, Setup};
 
-use super::logic::{Delayed, Input, SETUP, WIDTH};
+use super::logic::{Delayed, Edges, SETUP, WIDTH};
 
 const LOAD: u32 = 1 << 0;
 const CLK: u32 = 1 << 1;
@@ -40,10 +40,7 @@ pub struct Hc165 {
     switches: u8,
     /// The chip's clock is CLK or CLK INH.
     is_clock_high: bool,
-    load: Input,
-    clk: Input,
-    ser: Input,
-    clk_inh: Input,
+    edges: Edges<6>,
     shifted_at: Option<u64>,
     qh: Delayed<bool>,
     loads: u64,
@@ -85,16 +82,14 @@ impl Peripheral for Hc165 {
             wired: byte_of(|bit| setup.is_wired(1 << A_BIT << bit)),
             switches: 0,
             is_clock_high: true,
-            load: Input::new(LOAD),
-            clk: Input::new(CLK),
-            ser: Input::new(SER),
-            clk_inh: Input::new(CLK_INH),
+            edges: Edges::new(),
             shifted_at: None,
             qh: Delayed::new(false),
             loads: 0,
         })
     }
 
+    #[inline(always)]
     fn event(&mut self, port: &mut Port) {
         if port.is_start() || port.has_control_news() {
             self.switches = byte_of(|bit| port.is_on(SWITCHES[bit]));
@@ -108,8 +103,9 @@ impl Peripheral for Hc165 {
             self.shift = self.shift << 1 | u8::from(port.is_high(SER));
         }
         self.loads += u64::from(port.rose(LOAD));
-        let is_high = self.qh.follow(port, self.shift & 0x80 != 0, OUTPUT_DELAY);
-        port.drive_levels(QH | NOT_QH, if is_high { QH } else { NOT_QH });
+        if let Some(is_high) = self.qh.follow(port, self.shift & 0x80 != 0, OUTPUT_DELAY) {
+            port.drive_levels(QH | NOT_QH, if is_high { QH } else { NOT_QH });
+        }
     }
 
     fn report(&self, port: &Port) {
@@ -125,18 +121,17 @@ impl Hc165 {
         (port.levels() >> A_BIT) as u8 & self.wired | self.switches & !self.wired
     }
 
+    #[inline(always)]
     fn check_timing(&mut self, port: &mut Port) {
-        self.load.follow(port, Some(&LOAD_WIDTH));
-        self.clk.follow(port, Some(&CLK_WIDTH));
-        self.ser.follow(port, None);
-        self.clk_inh.follow(port, None);
-        if self.ser.edge_at() == Some(port.now()) {
+        self.edges
+            .follow(port, [(LOAD, Some(&LOAD_WIDTH)), (CLK, Some(&CLK_WIDTH)), (SER, None), (CLK_INH, None)]);
+        if self.edges.edge_at(SER) == Some(port.now()) {
             SER_HOLD.check(port, self.shifted_at);
         }
-        if self.clk.was_raised(port) && port.is_high(LOAD) && !port.is_high(CLK_INH) {
-            LOAD_SETUP.check(port, self.load.edge_at());
-            SER_SETUP.check(port, self.ser.edge_at());
-            ENABLE_SETUP.check(port, self.clk_inh.edge_at());
+        if self.edges.was_raised(port, CLK) && port.is_high(LOAD) && !port.is_high(CLK_INH) {
+            LOAD_SETUP.check(port, self.edges.edge_at(LOAD));
+            SER_SETUP.check(port, self.edges.edge_at(SER));
+            ENABLE_SETUP.check(port, self.edges.edge_at(CLK_INH));
             self.shifted_at = Some(port.now());
         }
     }

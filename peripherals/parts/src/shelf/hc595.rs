@@ -9,7 +9,7 @@
 use user_port_api::protocol::Minimum;
 use user_port_api::{Description, Display, Error, Line, Peripheral, Pin, Port, Setup};
 
-use super::logic::{Delayed, Input, SETUP, WIDTH};
+use super::logic::{Delayed, Edges, SETUP, WIDTH};
 
 const SER: u32 = 1 << 0;
 const SRCLK: u32 = 1 << 1;
@@ -35,11 +35,10 @@ pub struct Hc595 {
     storage: u8,
     /// The sheet allows SRCLK and RCLK on one line. The outputs are then one clock behind.
     has_one_clock: bool,
-    ser: Input,
-    srclk: Input,
-    rclk: Input,
-    srclr: Input,
+    edges: Edges<4>,
     shifted_at: Option<u64>,
+    /// An unwired QH' need not wake the part at each clock.
+    has_qhs: bool,
     qhs: Delayed<bool>,
     /// None while they are let go.
     outputs: Delayed<Option<u8>>,
@@ -73,11 +72,9 @@ impl Peripheral for Hc595 {
             shift: 0,
             storage: 0,
             has_one_clock: setup.text("srclk") == setup.text("rclk"),
-            ser: Input::new(SER),
-            srclk: Input::new(SRCLK),
-            rclk: Input::new(RCLK),
-            srclr: Input::new(SRCLR),
+            edges: Edges::new(),
             shifted_at: None,
+            has_qhs: setup.is_wired(QHS),
             qhs: Delayed::new(false),
             outputs: Delayed::new(None),
             lit: 0,
@@ -85,6 +82,7 @@ impl Peripheral for Hc595 {
         })
     }
 
+    #[inline(always)]
     fn event(&mut self, port: &mut Port) {
         self.check_timing(port);
         if port.rose(RCLK) {
@@ -96,16 +94,22 @@ impl Peripheral for Hc595 {
         } else if port.rose(SRCLK) {
             self.shift = self.shift << 1 | u8::from(port.is_high(SER));
         }
-        let qhs = self.qhs.follow(port, self.shift & 0x80 != 0, QHS_DELAY);
-        port.drive(QHS, qhs);
-        let outputs = self.outputs.follow(port, (!port.is_high(OE)).then_some(self.storage), OUTPUT_DELAY);
-        match outputs {
-            Some(byte) => port.drive_levels(OUTPUTS, u32::from(byte) << QA_BIT),
-            None => port.release(OUTPUTS),
+        if self.has_qhs
+            && let Some(is_high) = self.qhs.follow(port, self.shift & 0x80 != 0, QHS_DELAY)
+        {
+            port.drive(QHS, is_high);
         }
-        let lit = outputs.unwrap_or(0);
-        if std::mem::replace(&mut self.lit, lit) != lit {
-            port.show_leds("outputs", lit.into());
+        if let Some(outputs) =
+            self.outputs.follow(port, (!port.is_high(OE)).then_some(self.storage), OUTPUT_DELAY)
+        {
+            match outputs {
+                Some(byte) => port.drive_levels(OUTPUTS, u32::from(byte) << QA_BIT),
+                None => port.release(OUTPUTS),
+            }
+            let lit = outputs.unwrap_or(0);
+            if std::mem::replace(&mut self.lit, lit) != lit {
+                port.show_leds("outputs", lit.into());
+            }
         }
     }
 
@@ -121,17 +125,21 @@ impl Peripheral for Hc595 {
 }
 
 impl Hc595 {
+    #[inline(always)]
     fn check_timing(&mut self, port: &mut Port) {
-        self.ser.follow(port, None);
-        self.srclk.follow(port, Some(&SRCLK_WIDTH));
-        self.rclk.follow(port, Some(&RCLK_WIDTH));
-        self.srclr.follow(port, Some(&SRCLR_WIDTH));
-        if self.srclk.was_raised(port) && port.is_high(SRCLR) {
-            SER_SETUP.check(port, self.ser.edge_at());
-            SRCLR_SETUP.check(port, self.srclr.edge_at());
+        let pins = [
+            (SER, None),
+            (SRCLK, Some(&SRCLK_WIDTH)),
+            (RCLK, Some(&RCLK_WIDTH)),
+            (SRCLR, Some(&SRCLR_WIDTH)),
+        ];
+        self.edges.follow(port, pins);
+        if self.edges.was_raised(port, SRCLK) && port.is_high(SRCLR) {
+            SER_SETUP.check(port, self.edges.edge_at(SER));
+            SRCLR_SETUP.check(port, self.edges.edge_at(SRCLR));
             self.shifted_at = Some(port.now());
         }
-        if self.rclk.was_raised(port) && !self.has_one_clock {
+        if self.edges.was_raised(port, RCLK) && !self.has_one_clock {
             STORE_SETUP.check(port, self.shifted_at);
         }
     }

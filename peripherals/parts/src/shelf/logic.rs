@@ -1,5 +1,7 @@
 //! What the 74HC parts share: their timing rules, inputs that remember their edges, and outputs that lag.
 
+use std::mem;
+
 use user_port_api::protocol::Minimum;
 use user_port_api::{NEVER, Port, Rule};
 
@@ -7,41 +9,43 @@ pub const SETUP: Rule =
     Rule::error("setup", "An input changes too soon before a clock, as when one write moves both");
 pub const WIDTH: Rule = Rule::error("width", "A pulse is too short");
 
-/// A clock or control input.
-#[derive(Default)]
-pub struct Input {
-    pin: u32,
-    was_driven: bool,
-    /// Its last edge that was meant. One that comes as the line is taken up or let go is not: setting up the
+/// Remembers the edges of a part's first `N` pins.
+pub struct Edges<const N: usize> {
+    was_driven: u32,
+    /// Each one's last edge that was meant. One that comes as the line is taken up or let go is not: setting up the
     /// port and resetting the machine move many lines at once.
-    edge_at: Option<u64>,
+    times: [Option<u64>; N],
 }
 
-impl Input {
-    pub fn new(pin: u32) -> Self {
-        Self { pin, ..Self::default() }
+impl<const N: usize> Edges<N> {
+    pub fn new() -> Self {
+        Self { was_driven: 0, times: [None; N] }
     }
 
-    /// Call this in every event. It holds each pulse to `width`.
-    pub fn follow(&mut self, port: &mut Port, width: Option<&Minimum>) {
-        let is_driven = port.driven() & self.pin != 0;
-        if port.changed(self.pin) {
-            let is_meant = is_driven && self.was_driven;
-            if let Some(width) = width.filter(|_| is_meant) {
-                width.check(port, self.edge_at);
+    /// Call this in every event, with each pin to follow and the least width of its pulses.
+    #[inline(always)]
+    pub fn follow<const M: usize>(&mut self, port: &mut Port, pins: [(u32, Option<&Minimum>); M]) {
+        let stay_driven = port.driven() & mem::replace(&mut self.was_driven, port.driven());
+        for (pin, width) in pins {
+            if port.changed(pin) {
+                let is_meant = stay_driven & pin != 0;
+                if let Some(width) = width.filter(|_| is_meant) {
+                    width.check(port, self.edge_at(pin));
+                }
+                self.times[pin.ilog2() as usize] = is_meant.then_some(port.now());
             }
-            self.edge_at = is_meant.then_some(port.now());
         }
-        self.was_driven = is_driven;
     }
 
-    pub fn edge_at(&self) -> Option<u64> {
-        self.edge_at
+    #[inline(always)]
+    pub fn edge_at(&self, pin: u32) -> Option<u64> {
+        self.times[pin.ilog2() as usize]
     }
 
     /// Whether the driver has just made it rise.
-    pub fn was_raised(&self, port: &Port) -> bool {
-        port.rose(self.pin) && self.edge_at.is_some()
+    #[inline(always)]
+    pub fn was_raised(&self, port: &Port, pin: u32) -> bool {
+        port.rose(pin) && self.edge_at(pin).is_some()
     }
 }
 
@@ -57,8 +61,12 @@ impl<T: Copy + PartialEq> Delayed<T> {
         Self { shown: value, coming: value, due: NEVER }
     }
 
-    /// Takes what the chip's logic says now, and returns what the pins show.
-    pub fn follow(&mut self, port: &mut Port, value: T, delay: u64) -> T {
+    /// Takes what the chip's logic says now, and returns what the pins show, if that may be new.
+    #[inline(always)]
+    pub fn follow(&mut self, port: &mut Port, value: T, delay: u64) -> Option<T> {
+        if value == self.coming && !port.is_wake() && !port.is_start() {
+            return None;
+        }
         if port.now() >= self.due {
             (self.shown, self.due) = (self.coming, NEVER);
         }
@@ -68,6 +76,6 @@ impl<T: Copy + PartialEq> Delayed<T> {
             (self.coming, self.due) = (value, port.now() + delay);
         }
         port.wake_by(self.due);
-        self.shown
+        Some(self.shown)
     }
 }

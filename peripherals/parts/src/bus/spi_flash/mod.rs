@@ -25,6 +25,7 @@ const PINS: SpiPins = SpiPins { cs: 1 << 0, clk: 1 << 1, mosi: 1 << 2, miso: 1 <
 pub struct SpiFlash {
     chip: Chip,
     bus: SpiTarget,
+    was_in_read_data: bool,
 }
 
 impl Peripheral for SpiFlash {
@@ -51,12 +52,18 @@ impl Peripheral for SpiFlash {
         let image = Image::open(setup, model.name, model.size())?;
         Ok(Self {
             chip: Chip::new(model, image, setup.text("timing") == Some("typical")),
-            bus: SpiTarget::new(PINS, SpiMode::Mode0),
+            bus: SpiTarget::new(PINS, SpiMode::Mode0).with_timing(timing(false)),
+            was_in_read_data: false,
         })
     }
 
+    #[inline(always)]
     fn event(&mut self, port: &mut Port) {
-        self.bus.set_timing(timing(self.chip.is_in_read_data()));
+        let is_in_read_data = self.chip.is_in_read_data();
+        if is_in_read_data != self.was_in_read_data {
+            self.was_in_read_data = is_in_read_data;
+            self.bus.set_timing(timing(is_in_read_data));
+        }
         self.bus.event(port, &mut self.chip);
     }
 

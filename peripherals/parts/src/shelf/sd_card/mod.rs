@@ -86,6 +86,7 @@ impl Peripheral for SdCard {
         Ok(Self { bus: SpiTarget::new(pins, SpiMode::Mode0).with_timing(timing), card, clk_rose_at: None })
     }
 
+    #[inline(always)]
     fn event(&mut self, port: &mut Port) {
         if port.is_start() {
             port.pull_up(CS | MISO);

@@ -17,7 +17,7 @@ use user_port_api::{Description, Display, Error, Line, Opt, Peripheral, Pin, Por
 
 use self::controller::Controller;
 use self::screen::{HEIGHT, WIDTH};
-use super::logic::Input;
+use super::logic::Edges;
 
 const SCL: u32 = 1 << 0;
 const SDA: u32 = 1 << 1;
@@ -41,7 +41,6 @@ const DATA_FOLLOWS: u8 = 0x40;
 pub struct Ssd1306 {
     bus: Bus,
     chip: Chip,
-    res: Input,
     has_cs: bool,
 }
 
@@ -55,7 +54,7 @@ struct Chip {
     address: u8,
     /// The I2C control byte that says what the next byte is. With none, that is a control byte.
     control: Option<u8>,
-    dc: Input,
+    edges: Edges<5>,
 }
 
 impl Peripheral for Ssd1306 {
@@ -93,12 +92,13 @@ impl Peripheral for Ssd1306 {
             Bus::I2c(I2cTarget::new(SCL, SDA).with_timing(timing))
         };
         let address = BUS_ADDRESS + setup.get::<u8>("address")?;
-        let chip = Chip { controller: Controller::new(), address, control: None, dc: Input::new(DC) };
-        Ok(Self { bus, chip, res: Input::new(RES), has_cs: setup.is_wired(CS) })
+        let chip = Chip { controller: Controller::new(), address, control: None, edges: Edges::new() };
+        Ok(Self { bus, chip, has_cs: setup.is_wired(CS) })
     }
 
+    #[inline(always)]
     fn event(&mut self, port: &mut Port) {
-        self.res.follow(port, port.rose(RES).then_some(&RESET_WIDTH));
+        self.chip.edges.follow(port, [(RES, port.rose(RES).then_some(&RESET_WIDTH)), (DC, None)]);
         if port.fell(RES) {
             self.chip.controller.reset(port.now());
         }
@@ -112,7 +112,6 @@ impl Peripheral for Ssd1306 {
                 if !self.has_cs && (port.is_start() || port.rose(RES)) {
                     bus.select(port, &mut self.chip);
                 }
-                self.chip.dc.follow(port, None);
                 bus.event(port, &mut self.chip);
             }
         }
@@ -174,7 +173,7 @@ impl I2cDevice for Chip {
 
 impl SpiDevice for Chip {
     fn receive(&mut self, port: &mut Port, byte: u8) {
-        DC_SETUP_TIME.check(port, self.dc.edge_at());
+        DC_SETUP_TIME.check(port, self.edges.edge_at(DC));
         self.take(port, byte, port.is_high(DC));
     }
 }
