@@ -9,7 +9,7 @@ use super::register::{
     T2CL, acr, flag,
 };
 use super::shift::Clock;
-use super::{PORT_A, PORT_B, Via};
+use super::{CA1, CA2, CB1, CB2, PORT_A, PORT_B, Via};
 
 impl Via {
     /// Reads a register in the synced cycle. A port that is not latched samples `levels`, which makes no edges.
@@ -123,7 +123,7 @@ impl Via {
     }
 
     /// Port B shows its pins on inputs only.
-    #[inline]
+    #[inline(always)]
     fn input_b(&self, levels: u32) -> u8 {
         let pins =
             if self.is_latched(acr::LATCH_B, flag::CB1) { self.port_b.latch } else { byte(levels, PORT_B) };
@@ -243,6 +243,10 @@ impl Via {
         self.pcr = value;
         self.control_a.configure(value);
         self.control_b.configure(value >> 4);
+        let ([ca1, ca2], [cb1, cb2]) = (self.control_a.active_levels(), self.control_b.active_levels());
+        let lines = [(CA1, ca1), (CA2, ca2), (CB1, cb1), (CB2, cb2)];
+        self.sensing_lines = lines.iter().filter_map(|(pin, level)| level.and(Some(pin))).sum();
+        self.active_levels = lines.iter().filter(|(_, level)| *level == Some(true)).map(|(pin, _)| pin).sum();
     }
 }
 

@@ -90,20 +90,15 @@ impl Handshake {
         self.strobing &= self.mode != Mode::Pulse;
     }
 
-    /// C1 changed. Returns the flag that this sets, or 0.
-    pub fn c1_edge(&mut self, rose: bool) -> u8 {
-        if rose != self.c1_on_rise {
-            return 0;
-        }
+    /// C1 has had its active edge.
+    #[inline]
+    pub fn end_handshake(&mut self) {
         self.strobing &= self.mode != Mode::Handshake;
-        self.c1_flag
     }
 
-    /// C2 changed. Returns the flag that this sets, or 0.
-    pub fn c2_edge(&self, rose: bool) -> u8 {
-        match self.mode {
-            Mode::Input { on_rise, .. } if on_rise == rose => self.c2_flag,
-            _ => 0,
-        }
+    /// The level at the end of C1's active edge, and of C2's if that is an input.
+    pub fn active_levels(&self) -> [Option<bool>; 2] {
+        let c2 = if let Mode::Input { on_rise, .. } = self.mode { Some(on_rise) } else { None };
+        [Some(self.c1_on_rise), c2]
     }
 }

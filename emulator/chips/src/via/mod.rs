@@ -38,6 +38,7 @@ mod shift;
 mod tests;
 mod timer1;
 mod timer2;
+mod train;
 
 use bus::byte;
 use handshake::Handshake;
@@ -45,6 +46,7 @@ use register::{acr, flag};
 use shift::{Clock, Shifter};
 use timer1::Timer1;
 use timer2::Timer2;
+use train::Train;
 
 /// PA0-PA7.
 pub const PORT_A: u32 = 0xFF;
@@ -86,11 +88,13 @@ impl Outputs {
         Self { driven: self.driven | other.driven, high: self.high & !other.driven | other.high }
     }
 
+    /// Gives `port` its `pins`, but for those that are `lent` to a timer.
     #[inline]
-    fn set_port(&mut self, pins: u32, port: &Port) {
-        let place = |bits: u8| u32::from(bits) << pins.trailing_zeros();
-        self.driven = self.driven & !pins | place(port.direction);
-        self.high = self.high & !pins | place(port.direction & port.output);
+    fn set_port(&mut self, pins: u32, lent: u32, port: &Port) {
+        let own = pins & !lent;
+        let place = |bits: u8| u32::from(bits) << pins.trailing_zeros() & own;
+        self.driven = self.driven & !own | place(port.direction);
+        self.high = self.high & !own | place(port.direction & port.output);
     }
 }
 
@@ -120,6 +124,9 @@ pub struct Via {
 
     levels: u32,
     outputs: Outputs,
+    /// The control lines that can set a flag, and the level that each does so on reaching.
+    sensing_lines: u32,
+    active_levels: u32,
 
     now: u64,
     /// The cycle that the timers and the shift register have reached. They lag while only their counts change.
@@ -129,6 +136,7 @@ pub struct Via {
     next_event: u64,
     /// The same, leaving out timer 1's edges on PB7.
     next_event_besides_pb7: u64,
+    train: Train,
 }
 
 impl Default for Via {
@@ -154,11 +162,14 @@ impl Via {
             enabled: 0,
             levels: ALL_PINS,
             outputs: Outputs::default(),
+            sensing_lines: CONTROL_LINES,
+            active_levels: 0,
             now: 0,
             counted_to: 0,
             next_change: NEVER,
             next_event: NEVER,
             next_event_besides_pb7: NEVER,
+            train: Train::NONE,
         }
     }
 
@@ -179,7 +190,7 @@ impl Via {
 
     /// Brings the chip to the state that an access in `cycle` finds, at a cost that does not grow with the gap.
     /// Time never runs backwards: an earlier cycle changes nothing.
-    #[inline]
+    #[inline(always)]
     pub fn sync(&mut self, cycle: u64) {
         self.now = self.now.max(cycle);
         if cycle >= self.next_change {
@@ -189,6 +200,10 @@ impl Via {
 
     #[inline(never)]
     fn pass_time(&mut self) {
+        if self.now == self.next_change && self.now < self.train.end {
+            self.make_train_edge();
+            return;
+        }
         let may_change_pins = !self.next_event_changes_no_pin();
         self.catch_up();
         if may_change_pins {
@@ -209,12 +224,15 @@ impl Via {
     ///
     /// An edge takes effect at once, so it can change [`outputs`](Self::outputs), [`irq`](Self::irq) and
     /// [`next_event`](Self::next_event).
-    #[inline]
+    #[inline(always)]
     pub fn set_levels(&mut self, levels: u32) {
-        if (levels ^ self.levels) & (CONTROL_LINES | PB6) == 0 {
-            self.levels = levels;
-        } else {
-            self.take_edges(levels);
+        let changed = levels ^ self.levels;
+        if changed & (CB1 | PB6) != 0 && self.is_clocked_by_pins() {
+            self.take_clock_edges(levels);
+        }
+        let active = self.detect_edges(levels);
+        if active != 0 && (self.control_a.strobes || self.control_b.strobes) {
+            self.end_handshakes(active);
         }
     }
 
@@ -280,7 +298,7 @@ impl Via {
     /// Whether the shift register samples CB2.
     #[inline]
     pub fn shifts_in(&self) -> bool {
-        self.acr & acr::SHIFT_MODE != 0 && self.acr & acr::SHIFTS_OUT == 0
+        (1..acr::SHIFTS_OUT).contains(&(self.acr & acr::SHIFT_MODE))
     }
 
     /// ORA and ORB as they were written.
@@ -342,6 +360,7 @@ impl Via {
         expect(flag::TIMER_1, self.timer1.cycles_to_timeout());
         expect(flag::TIMER_2, self.timer2.cycles_to_timeout());
         (self.next_change, self.next_event, self.next_event_besides_pb7) = (change, event, event);
+        self.train.end = 0;
         if !self.next_event_changes_no_pin() {
             self.plan_pins();
         }
@@ -358,46 +377,47 @@ impl Via {
             Clock::Phi2 => self.shifter.cycles_to_phi2_edge(),
             Clock::Off | Clock::Cb1 => NEVER,
         };
-        self.next_event_besides_pb7 = self.next_event_besides_pb7.min(self.now.saturating_add(cycles));
-        self.next_event = self.next_event_besides_pb7.min(self.now.saturating_add(cycles_to_pb7));
+        let [shift_edge, wave_edge] = [cycles, cycles_to_pb7].map(|cycles| self.now.saturating_add(cycles));
+        self.plan_train(shift_edge, wave_edge);
+        self.next_event_besides_pb7 = self.next_event_besides_pb7.min(shift_edge);
+        self.next_event = self.next_event_besides_pb7.min(wave_edge);
         self.next_change = self.next_change.min(self.next_event);
     }
 
     fn update_outputs(&mut self) {
         let ca2 = Outputs::pin(CA2, self.control_a.c2_high());
         let cb = self.shifter.outputs().unwrap_or_else(|| Outputs::pin(CB2, self.control_b.c2_high()));
-        self.outputs = ca2.with(cb);
+        let wave = Outputs::pin(PB7, (self.timer_pins() != 0).then_some(self.timer1.output_high));
+        self.outputs = ca2.with(cb).with(wave);
         self.drive_port_a();
         self.drive_port_b();
     }
 
     #[inline]
     fn drive_port_a(&mut self) {
-        self.outputs.set_port(PORT_A, &self.port_a);
+        self.outputs.set_port(PORT_A, 0, &self.port_a);
     }
 
     #[inline]
     fn drive_port_b(&mut self) {
-        self.outputs.set_port(PORT_B, &self.port_b);
-        if self.acr & acr::T1_DRIVES_PB7 != 0 {
-            self.outputs = self.outputs.with(Outputs::pin(PB7, Some(self.timer1.output_high)));
-        }
+        self.outputs.set_port(PORT_B, self.timer_pins(), &self.port_b);
+    }
+
+    /// PB7, while timer 1 drives it.
+    #[inline]
+    fn timer_pins(&self) -> u32 {
+        if self.acr & acr::T1_DRIVES_PB7 != 0 { PB7 } else { 0 }
+    }
+
+    /// Whether anything counts the edges of PB6 or CB1. If not, they need not bring the timers up to date.
+    #[inline]
+    fn is_clocked_by_pins(&self) -> bool {
+        self.acr & acr::T2_COUNTS_PULSES != 0 || self.shifter.clock() == Clock::Cb1
     }
 
     #[inline(never)]
-    fn take_edges(&mut self, levels: u32) {
-        if self.acr & (acr::SHIFT_MODE | acr::T2_COUNTS_PULSES) != 0 {
-            self.change(|via| {
-                via.clock_from_pins(levels);
-                via.detect_edges(levels);
-            });
-        } else {
-            // Nothing counts these edges, so a program that toggles PB6 need not pay for the timers.
-            self.detect_edges(levels);
-            if self.control_a.strobes || self.control_b.strobes {
-                self.update_outputs();
-            }
-        }
+    fn take_clock_edges(&mut self, levels: u32) {
+        self.change(|via| via.clock_from_pins(levels));
     }
 
     /// Feeds PB6 to timer 2 and CB1 to the shift register.
@@ -413,21 +433,36 @@ impl Via {
         }
     }
 
-    /// The detectors sit on the pins, so it does not matter who made an edge.
-    fn detect_edges(&mut self, levels: u32) {
-        let changed = levels ^ self.levels;
+    /// Returns the lines that had an active edge. The detectors sit on the pins, so it does not matter who made it.
+    #[inline(always)]
+    fn detect_edges(&mut self, levels: u32) -> u32 {
+        let active = (levels ^ self.levels) & self.sensing_lines & !(levels ^ self.active_levels);
         self.levels = levels;
-        let sides = [
-            (&mut self.port_a, &mut self.control_a, PORT_A, CA1, CA2),
-            (&mut self.port_b, &mut self.control_b, PORT_B, CB1, CB2),
-        ];
-        for (port, control, data, c1, c2) in sides {
-            let c1_flag = if changed & c1 != 0 { control.c1_edge(levels & c1 != 0) } else { 0 };
-            let c2_flag = if changed & c2 != 0 { control.c2_edge(levels & c2 != 0) } else { 0 };
-            if c1_flag != 0 {
-                port.latch = byte(levels, data);
-            }
-            self.flags |= c1_flag | c2_flag;
+        if active == 0 {
+            return 0;
         }
+        if active & CA1 != 0 {
+            self.flags |= flag::CA1;
+            self.port_a.latch = byte(levels, PORT_A);
+        }
+        if active & CB1 != 0 {
+            self.flags |= flag::CB1;
+            self.port_b.latch = byte(levels, PORT_B);
+        }
+        self.raise(flag::CA2, active & CA2 != 0);
+        self.raise(flag::CB2, active & CB2 != 0);
+        active
+    }
+
+    /// Takes the control lines that have had an active edge.
+    #[inline(never)]
+    fn end_handshakes(&mut self, active: u32) {
+        if active & CA1 != 0 {
+            self.control_a.end_handshake();
+        }
+        if active & CB1 != 0 {
+            self.control_b.end_handshake();
+        }
+        self.update_outputs();
     }
 }

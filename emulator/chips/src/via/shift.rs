@@ -48,14 +48,26 @@ pub struct Shifter {
     bits_done: u32,
     clock_high: bool,
     output_high: bool,
+    /// The edges that [`Self::edge_ahead`] has made since the last [`Self::advance`].
+    edges_ahead: u64,
 }
 
 impl Shifter {
     pub fn new(data: u8) -> Self {
         let mode = Mode::from_acr(0);
-        Self { data, mode, busy: false, starting: false, bits_done: 0, clock_high: true, output_high: true }
+        Self {
+            data,
+            mode,
+            busy: false,
+            starting: false,
+            bits_done: 0,
+            clock_high: true,
+            output_high: true,
+            edges_ahead: 0,
+        }
     }
 
+    #[inline]
     pub fn clock(&self) -> Clock {
         self.mode.clock
     }
@@ -67,6 +79,23 @@ impl Shifter {
 
     pub fn cycles_to_phi2_edge(&self) -> u64 {
         1 + u64::from(self.starting)
+    }
+
+    /// How many edges the byte under way has yet to get, unless it repeats.
+    pub fn edges_left(&self) -> Option<u64> {
+        (!self.mode.repeats)
+            .then_some(EDGES_PER_BYTE - 2 * u64::from(self.bits_done) - u64::from(!self.clock_high))
+    }
+
+    /// Makes its own clock's next edge before [`Self::advance`] has counted the time. Returns the pins that this
+    /// inverts, and whether a byte ended.
+    #[inline(always)]
+    pub fn edge_ahead(&mut self, cb2_high: bool) -> (u32, bool) {
+        let was_high = self.output_high;
+        self.edges_ahead += 1;
+        self.clock_high = !self.clock_high;
+        let ended = self.shift(self.clock_high, cb2_high);
+        (if self.output_high == was_high { CB1 } else { CB1 | CB2 }, ended)
     }
 
     pub fn set_mode(&mut self, acr: u8) {
@@ -98,9 +127,10 @@ impl Shifter {
     pub fn advance(&mut self, cycles: u64, timer_edges: u64, cb2_high: bool) -> bool {
         let phi2_edges = cycles - u64::from(self.starting);
         self.starting = false;
+        let edges_ahead = std::mem::take(&mut self.edges_ahead);
         let mut edges = match self.awaited_clock() {
-            Clock::Timer2 => timer_edges,
-            Clock::Phi2 => phi2_edges,
+            Clock::Timer2 => timer_edges - edges_ahead,
+            Clock::Phi2 => phi2_edges - edges_ahead,
             Clock::Off | Clock::Cb1 => return false,
         };
         // After one whole byte the register has either stopped or begun to repeat itself.
@@ -118,6 +148,7 @@ impl Shifter {
         self.mode.clock == Clock::Cb1 && self.shift(rose, cb2_high)
     }
 
+    #[inline(always)]
     fn shift(&mut self, clock_rose: bool, cb2_high: bool) -> bool {
         if !clock_rose {
             if self.mode.sends {
@@ -129,9 +160,12 @@ impl Shifter {
         if !self.mode.sends {
             self.data = self.data << 1 | u8::from(cb2_high);
         }
-        self.bits_done = (self.bits_done + 1) % u8::BITS;
-        let ended = self.bits_done == 0 && !self.mode.repeats;
-        self.busy &= !ended;
-        ended
+        self.bits_done += 1;
+        if self.bits_done < u8::BITS {
+            return false;
+        }
+        self.bits_done = 0;
+        self.busy &= self.mode.repeats;
+        !self.mode.repeats
     }
 }

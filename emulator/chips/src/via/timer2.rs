@@ -80,6 +80,17 @@ impl Timer2 {
         }
     }
 
+    /// The cycles between the shift clock's edges, if they are all the same from the next edge on.
+    pub fn shift_period(&self) -> Option<u64> {
+        let period = self.low.period();
+        // The count that follows an edge on its way may have been loaded before the latch changed.
+        let is_steady = self.edges_due == 0
+            || self.edges_due.is_power_of_two()
+                && self.cycles_to_count(self.steps_to_borrow())? + SHIFT_DELAY
+                    == self.cycles_to_shift_edge()? + period;
+        (is_steady && !self.counts_pulses).then_some(period)
+    }
+
     /// Lets `cycles` (at least one) pass.
     #[inline(always)]
     pub fn advance(&mut self, cycles: u64) -> Progress {

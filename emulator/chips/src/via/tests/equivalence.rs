@@ -15,6 +15,7 @@ struct Pair {
     ticked: Ticked,
     rng: Rng,
     outside: u32,
+    train_edges: u64,
 }
 
 impl Pair {
@@ -80,7 +81,14 @@ impl Pair {
                 self.via.set_levels(levels);
                 self.ticked.set_levels(levels);
             }
-            _ => self.wait((self.via.next_event() - self.via.now).min(300)),
+            // From event to event, as the board goes, which is how a train of edges is made.
+            _ => {
+                for _ in 0..self.rng.choice([1, 1, 5, 20]).unwrap() {
+                    self.train_edges += u64::from(self.via.next_event() < self.via.train_end());
+                    self.wait((self.via.next_event() - self.via.now).min(300));
+                    self.compare();
+                }
+            }
         }
     }
 
@@ -103,10 +111,16 @@ impl Pair {
 
 #[test]
 fn deadlines_give_what_ticking_gives() {
+    let mut train_edges = 0;
     for seed in 0..SEEDS {
         let run = std::panic::catch_unwind(|| {
-            let mut pair =
-                Pair { via: Via::new(), ticked: Ticked::new(), rng: Rng::with_seed(seed), outside: ALL_PINS };
+            let mut pair = Pair {
+                via: Via::new(),
+                ticked: Ticked::new(),
+                rng: Rng::with_seed(seed),
+                outside: ALL_PINS,
+                train_edges: 0,
+            };
             for _ in 0..STEPS {
                 let gap = pair.gap();
                 pair.wait(gap);
@@ -114,9 +128,11 @@ fn deadlines_give_what_ticking_gives() {
                 pair.act();
                 pair.compare();
             }
+            pair.train_edges
         });
-        assert!(run.is_ok(), "seed {seed}");
+        train_edges += run.unwrap_or_else(|_| panic!("seed {seed}"));
     }
+    assert!(train_edges > 5000, "only {train_edges} edges were a train's");
 }
 
 #[test]
