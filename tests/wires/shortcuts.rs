@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use board::labels::Labels;
-use board::machine::{self, Machine, Via2};
+use board::machine::{self, Machine, Stop, Via2};
 use board::port::probe::{Activity, Needs, Probe};
 use board::port::{self, Clock, Floating, Moment, Options};
 use fastrand::Rng;
@@ -30,7 +30,7 @@ fn random_rom(random: &mut Rng) -> Vec<u8> {
         [poke(0x0B, 0x40), poke(0x05, 0xFF), poke(0x13, random.u8(..)), poke(0x12, random.u8(..))].concat();
     for _ in 0..150 {
         let port = random.choice([0x10, 0x11, 0x1F]).unwrap();
-        code.extend(match random.u8(..24) {
+        code.extend(match random.u8(..28) {
             0..4 => poke(port, random.u8(..)),
             4..6 => vec![0xEE, port, 0x9F],
             6..10 => vec![0xAD, port, 0x9F, 0x9D, 0x00, 0x30, 0xE8],
@@ -45,6 +45,39 @@ fn random_rom(random: &mut Rng) -> Vec<u8> {
             // WAI, with timer 2 to end it if nothing else does.
             19 => [poke(0x1B, random.u8(..) & 0xC0), poke(0x1E, 0xA2), poke(0x19, 1), vec![0xCB]].concat(),
             20 => poke(0x03, random.u8(..4)),
+            // A byte on the shift register, at times with PB6 and PB7 left to it, and under a short count of timer 2.
+            24..26 => {
+                let directions = random.u8(..) & random.choice([0x3F, 0x3F, 0xFF]).unwrap();
+                let mode = random.choice([0x04, 0x08, 0x10, 0x14, 0x18, 0x18, 0xD8]).unwrap();
+                [
+                    poke(0x12, directions),
+                    poke(0x18, random.u8(..6)),
+                    poke(0x19, 0),
+                    poke(0x1B, mode),
+                    poke(0x1A, random.u8(..)),
+                ]
+                .concat()
+            }
+            26 => poke(0x1A, random.u8(..)),
+            // Bytes back to back, with a look at IFR in each.
+            27 => vec![
+                0xA0,
+                random.u8(1..9),
+                0x8C,
+                0x1A,
+                0x9F,
+                0xEA,
+                0xAD,
+                0x1D,
+                0x9F,
+                0x9D,
+                0x00,
+                0x30,
+                0xE8,
+                0x88,
+                0xD0,
+                0xF2,
+            ],
             // A delay loop that can be skipped, and one that cannot.
             21 => vec![0xA0, random.u8(1..60), 0x88, 0xD0, 0xFD],
             _ => vec![0xA0, random.u8(1..60), 0xEA, 0x88, 0xD0, 0xFC],
@@ -60,19 +93,24 @@ fn random_rom(random: &mut Rng) -> Vec<u8> {
 
 fn random_machine(seed: u64, scratch: &Scratch) -> Machine {
     let mut random = Rng::with_seed(seed);
-    let mut line =
-        || random.choice(["PA0", "PA1", "PA5", "PB0", "PB3", "PB6", "PB7", "CA1", "SDA", "@x"]).unwrap();
-    let gates = [(); 2].map(|()| format!("gate.so,a={},y={}", line(), line()));
+    let lines = ["PA0", "PA1", "PA5", "PB0", "PB3", "PB6", "PB6", "PB7", "PB7", "CA1", "SDA", "@x"];
+    let mut line = || random.choice(lines).unwrap();
+    let gates = [(); 2].map(|()| format!("./gate.so,a={},y={}", line(), line()));
+    let chatters =
+        [(); 2].map(|()| format!("./chatter.so,a={},b={},y={},z={}", line(), line(), line(), line()));
     let mut specs = vec![
         format!("{},delay={}", gates[0], random.u32(1..3000)),
         format!("{},delay={},invert=1", gates[1], random.u32(500..9000)),
-        "data.so".to_owned(),
-        "control.so".to_owned(),
+        format!("{},one-in={}", chatters[0], random.u32(2..10)),
+        format!("{},one-in={}", chatters[1], random.u32(10..200)),
+        "74hc595,srclk=PB6,ser=PB7,rclk=PB0,qhs=@y".to_owned(),
+        "./data.so".to_owned(),
+        "./control.so".to_owned(),
     ];
     specs.retain(|_| random.u8(..3) == 0);
     let specs: Vec<_> = specs
         .iter()
-        .map(|spec| plugins::Spec { folder: scratch.path(""), ..format!("./{spec}").parse().unwrap() })
+        .map(|spec| plugins::Spec { folder: scratch.path(""), ..spec.parse().unwrap() })
         .collect();
     let plans = plugins::plan_all(&specs, &session::Config::default().loader().unwrap()).unwrap();
 
@@ -132,11 +170,16 @@ fn state(machine: &mut Machine) -> String {
     let log: Vec<_> = (LOG..LOG + 0x200).map(|address| machine.memory.peek(address)).collect();
     machine.with_io(|io| {
         let registers: Vec<_> = (0x10..0x20).map(|address| io.peek(address, cycle)).collect();
+        io.port.collect_reports();
         let port = &io.port;
-        let traffic: Vec<_> = (0..4).map(|part| port.traffic(part)).collect();
+        let parts: Vec<_> = port
+            .peripherals()
+            .enumerate()
+            .map(|(index, part)| (port.traffic(index), part.services.state()))
+            .collect();
         let complaints: Vec<_> = port.complaints().iter().map(|it| (&it.rule, it.at.nanos)).collect();
         let wires = [port.wire_levels(), port.floating_wires(), port.floating_noticed()];
-        format!("{cycle} {cpu:?} {registers:?} {wires:x?} {traffic:?} {complaints:?} {log:x?}")
+        format!("{cycle} {cpu:?} {registers:?} {wires:x?} {parts:?} {complaints:?} {log:x?}")
     })
 }
 
@@ -145,13 +188,13 @@ fn every_shortcut_gives_what_single_instructions_give() {
     let scratch = with_gates();
     scratch.c_library("data.so", include_str!("noise.c"), &["-DPINS=(PA0_PIN|PA6_PIN|PB1_PIN)"]);
     scratch.c_library("control.so", include_str!("noise.c"), &["-DPINS=(PA7_PIN|PB6_PIN|CA1_PIN)"]);
+    scratch.c_library("chatter.so", include_str!("chatter.c"), &[]);
     let mut interrupted = 0;
-    for seed in 0..400 {
+    for seed in 0..600 {
         let mut plain = random_machine(seed, &scratch);
         let all_edges = watch(&mut plain, Needs::EveryRead);
-        while plain.cycle() < CYCLES {
-            // A sync of its own for each cycle of a wait, and for each instruction.
-            plain.run(plain.cycle() + 1);
+        // A sync of its own for each cycle of a wait, and for each instruction.
+        while plain.cycle() < CYCLES && plain.run(plain.cycle() + 1) == Stop::Time {
             plain.with_io(|_| ());
         }
         let wanted = state(&mut plain);
@@ -169,5 +212,5 @@ fn every_shortcut_gives_what_single_instructions_give() {
             );
         }
     }
-    assert!(interrupted > 266, "only {interrupted} runs had an interrupt");
+    assert!(interrupted > 400, "only {interrupted} runs had an interrupt");
 }

@@ -14,7 +14,7 @@ use chips::cpu::{Bus, Cpu, Ending, FETCH_REACH, InterruptLines, Transfer};
 pub type FullBus<'a> = BoardBus<'a, false>;
 /// Serves instructions that lie wholly within one stretch of plain memory, and fetches those without decoding.
 pub type BurstBus<'a> = BoardBus<'a, true>;
-/// The same, but it returns after each instruction, so that version 1 peripherals can be stepped.
+/// The same, but it returns after each instruction, so that the port can take its turn.
 pub type SteppingBus<'a> = BoardBus<'a, true, true>;
 
 pub struct BoardBus<'a, const BURST: bool, const STEPPING: bool = false> {
@@ -102,7 +102,13 @@ impl<'a, const STEPPING: bool> BoardBus<'a, true, STEPPING> {
     /// Whether the burst can go on with the instruction at `pc`.
     #[inline(always)]
     pub fn reaches(&self, pc: u16) -> bool {
-        self.cycle < self.io.horizon() && self.code.holds(pc)
+        self.cycle < self.io.horizon() && self.holds(pc)
+    }
+
+    /// Whether the instruction at `pc` lies in its stretch.
+    #[inline(always)]
+    pub fn holds(&self, pc: u16) -> bool {
+        self.code.holds(pc)
     }
 }
 

@@ -190,11 +190,23 @@ impl Io {
     #[inline(never)]
     pub(super) fn write(&mut self, address: u8, value: u8, cycle: u64, pc: u16) {
         if self.is_via2(address) {
-            if !self.port.write_plainly(address & 0x0F, value, cycle) {
-                self.write_via2(address & 0x0F, value, cycle, pc);
+            match self.port.plain_write_changes(address & 0x0F, value, cycle) {
+                Some(changes) if self.port.write_unheard(changes) => {}
+                Some(changes) if self.port.only_inverts(changes) => self.write_edges(changes, cycle, pc),
+                _ => self.write_via2(address & 0x0F, value, cycle, pc),
             }
         } else if !(is_vera(address) && self.vera.write_plain(address & 0x1F, value, cycle)) {
             self.write_other(address, value, cycle, pc);
+        }
+    }
+
+    #[inline(never)]
+    fn write_edges(&mut self, changes: u32, cycle: u64, pc: u16) {
+        self.last_via2_read = 0;
+        if self.port.write_heard(changes, cycle, pc) {
+            // Interrupts must be noted in order of time.
+            self.catch_up(cycle, pc);
+            self.note_port(cycle);
         }
     }
 
@@ -394,8 +406,25 @@ impl Io {
     #[inline(always)]
     pub(super) fn catch_up(&mut self, cycle: u64, pc: u16) {
         while self.next_event <= cycle {
-            self.play_next_event(cycle, pc);
+            if self.port.is_train_edge(self.next_event) {
+                self.follow_train(cycle, pc);
+            } else {
+                self.play_next_event(cycle, pc);
+            }
         }
+    }
+
+    #[inline(never)]
+    fn follow_train(&mut self, until: u64, pc: u16) {
+        let others = self.first_event_besides_port();
+        if others <= until {
+            return self.play_next_event(until, pc);
+        }
+        if let Some(cycle) = self.port.follow_train(until, pc) {
+            return self.note_port(cycle);
+        }
+        self.events[Chip::Port as usize] = self.port.deadline();
+        self.next_event = others.min(self.port.deadline());
     }
 
     #[inline(never)]
@@ -423,8 +452,13 @@ impl Io {
 
     /// The first event that is not merely a step of a version 1 peripheral.
     fn first_deadline(&self) -> u64 {
+        self.first_event_besides_port().min(self.port.deadline())
+    }
+
+    #[inline(always)]
+    fn first_event_besides_port(&self) -> u64 {
         let mut events = self.events;
-        events[Chip::Port as usize] = self.port.deadline();
+        events[Chip::Port as usize] = u64::MAX;
         events.into_iter().fold(u64::MAX, u64::min)
     }
 
@@ -458,6 +492,17 @@ impl Io {
     pub(super) fn burst_limit(&mut self, cycle: u64, cpu: &Cpu) -> u64 {
         let heeds_irq = !cpu.registers.p.masks_irq() || cpu.state == State::Waiting;
         self.horizon = if self.interrupts.need_watching(cycle, heeds_irq) { 0 } else { self.next_event };
+        self.horizon
+    }
+
+    /// Plays the events up to `cycle`. Unless anything needs looking at, moves the horizon on to the next one or to
+    /// `until`. Returns the horizon.
+    #[inline(always)]
+    pub(super) fn extend_burst(&mut self, cycle: u64, pc: u16, until: u64) -> u64 {
+        self.catch_up(cycle, pc);
+        if self.horizon != 0 {
+            self.horizon = self.next_event.min(until);
+        }
         self.horizon
     }
 

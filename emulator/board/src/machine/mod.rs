@@ -253,6 +253,8 @@ impl Machine {
             } else if self.cpu.state == State::Waiting {
                 self.cycle = limit.max(self.cycle + 1);
                 Ending::Waiting
+            } else if self.is_in_dense_train(limit) {
+                self.run_beside_train(until)
             } else if self.may_be_polling(limit) {
                 self.skip_polling(limit).unwrap_or_else(|| self.burst(limit.min(self.io.horizon())))
             } else {
@@ -263,6 +265,8 @@ impl Machine {
             let mut bus = FullBus::new(&mut self.memory, &mut self.io, self.cycle, pc);
             self.cpu.sample_interrupts(ending, &mut bus);
             self.cycle = bus.cycle;
+            // A peripheral may end the run during an interrupt's seven cycles.
+            self.io.catch_up(self.cycle, self.cpu.registers.pc);
         }
     }
 

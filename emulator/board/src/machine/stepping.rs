@@ -1,7 +1,8 @@
-//! Runs the CPU and the version 1 peripherals in turns.
+//! Runs the CPU and the port in turns, where bursts would be too short to pay.
 //!
-//! Such a peripheral tells its levels only when it is stepped, so it cannot be asked for a deadline. If it could
-//! interrupt, neither it nor the CPU may run ahead of the other, and a turn is one instruction.
+//! A version 1 peripheral tells its levels only when it is stepped, so it cannot be asked for a deadline. If it could
+//! interrupt, neither it nor the CPU may run ahead of the other, and a turn is one instruction. The VIA's shift clock
+//! does have deadlines, but as many as one in every cycle.
 
 use super::Machine;
 use super::bus::SteppingBus;
@@ -10,6 +11,8 @@ use chips::cpu::{Ending, State};
 /// A turn's cycles where the steps could wait. Most libraries add to a clock in memory, so each `step` has to wait for
 /// the one before. Short turns let the host's processor emulate the CPU meanwhile.
 const RELAXED_TURN: u64 = 16;
+/// Edges that are this many cycles apart are played more quickly between bursts.
+const SPARSE_EDGES: u64 = 32;
 
 impl Machine {
     /// How many cycles the steps may fall behind, if they are to be made in turns with the CPU.
@@ -46,6 +49,36 @@ impl Machine {
                     break ending;
                 }
                 steps_due = bus.cycle + lag;
+            }
+            bus.instruction = pc;
+        };
+        (self.cycle, self.last_instruction) = (bus.cycle, bus.instruction);
+        ending
+    }
+
+    /// Whether a burst to `limit` would soon be ended by a train of the VIA's edges.
+    #[inline]
+    pub(super) fn is_in_dense_train(&self, limit: u64) -> bool {
+        self.io.port.is_train_edge(limit) && limit < self.cycle + SPARSE_EDGES
+    }
+
+    /// Runs instructions and plays the events after each, until one needs looking at or they thin out.
+    #[inline(never)]
+    pub(super) fn run_beside_train(&mut self, until: u64) -> Ending {
+        let (pc, code) = (self.cpu.registers.pc, self.code_in_fixed_ram());
+        self.io.end_burst_by(until);
+        let Some(mut bus) = SteppingBus::over(&mut self.memory, &mut self.io, self.cycle, pc, code) else {
+            return self.step();
+        };
+        let ending = loop {
+            let ending = self.cpu.execute(&mut bus);
+            let pc = self.cpu.registers.pc;
+            if ending != Ending::Ordinary || !bus.holds(pc) {
+                break ending;
+            }
+            let horizon = bus.io.extend_burst(bus.cycle, pc, until);
+            if !(bus.cycle + 1..bus.cycle + SPARSE_EDGES).contains(&horizon) {
+                break ending;
             }
             bus.instruction = pc;
         };

@@ -4,6 +4,7 @@ use user_port_api::abi::flag;
 
 use super::Port;
 use super::probe::{Activity, CardAccess};
+use super::settling::Calls;
 use super::via2::{self, CONTROL_LINES, LINES_READ, PORT_A, PORT_B};
 use chips::via::register::{DDRA, DDRB, IER, ORA, ORA_NO_HANDSHAKE, ORB, T2CH};
 use plugins::Access;
@@ -24,8 +25,10 @@ impl Port {
     /// Writes a VIA2 register in the synced cycle.
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {
-        // With plain access, an unheard write goes to `write_plainly` and seldom gets here.
-        if self.shortcuts.has_plain_access || !self.write_unheard(register, value) {
+        // With plain access, an unheard write takes a path of its own and seldom gets here.
+        if self.shortcuts.has_plain_access
+            || !self.level_changes(register, value).is_some_and(|changes| self.write_unheard(changes))
+        {
             if self.ddr.watched != 0 {
                 self.watch_for_forgotten_ddr(register, value);
             }
@@ -49,26 +52,45 @@ impl Port {
         Some(value)
     }
 
-    /// Writes a register in `cycle`, if nobody need be told. This needs no sync. Returns whether it did.
+    /// The bits of ORA and ORB that a write in `cycle` changes, if it does no more and needs no sync.
     #[inline(always)]
-    pub(crate) fn write_plainly(&mut self, register: u8, value: u8, cycle: u64) -> bool {
-        cycle < self.plain_until && self.write_unheard(register, value)
+    pub(crate) fn plain_write_changes(&self, register: u8, value: u8, cycle: u64) -> Option<u32> {
+        if cycle < self.plain_until { self.level_changes(register, value) } else { None }
     }
 
-    /// Writes a register, if that only inverts lines on which nothing answers. Returns whether it did.
     #[inline(always)]
-    fn write_unheard(&mut self, register: u8, value: u8) -> bool {
-        let Some(changes) = self.via.plain_write_changes(register, value) else { return false };
+    fn level_changes(&self, register: u8, value: u8) -> Option<u32> {
+        let changes = self.via.plain_write_changes(register, value)?;
+        (!self.ddr.heeds(changes.into(), self.via_outputs.driven.into())).then_some(changes)
+    }
+
+    /// Makes such a write, if it only inverts lines on which nothing answers. Returns whether it did.
+    #[inline(always)]
+    pub(crate) fn write_unheard(&mut self, changes: u32) -> bool {
         let inverted = changes & self.via_outputs.driven;
-        if inverted & !self.shortcuts.unheard_pins != 0
-            || self.ddr.heeds(changes.into(), self.via_outputs.driven.into())
-        {
-            return false;
+        let is_unheard = inverted & !self.shortcuts.unheard_pins == 0;
+        if is_unheard {
+            self.via.write_plainly(changes);
+            self.invert_via(inverted, inverted.into());
         }
+        is_unheard
+    }
+
+    /// Whether [`Self::write_heard`] can make such a write.
+    #[inline(always)]
+    pub(crate) fn only_inverts(&self, changes: u32) -> bool {
+        let lines = u64::from(changes & self.via_outputs.driven);
+        lines & CONTROL_LINES == 0 && self.can_invert(lines)
+    }
+
+    /// Makes such a write in `cycle`, and tells the peripherals. Returns whether any had a new answer.
+    #[inline(always)]
+    pub(crate) fn write_heard(&mut self, changes: u32, cycle: u64, pc: u16) -> bool {
+        let inverted = changes & self.via_outputs.driven;
+        (self.cycle, self.pc) = (cycle, pc);
         self.via.write_plainly(changes);
-        self.via_outputs.high ^= inverted;
-        self.wires.invert(inverted.into());
-        true
+        self.invert_via(inverted, inverted.into());
+        self.announce_edges()
     }
 
     /// The cycle before which, [`Self::next_event`] aside, reading a register again only gives `value` again.
@@ -97,7 +119,7 @@ impl Port {
             self.probes.each(|probe| probe.see(now, access));
         }
         if self.follow_via(is_port_write) {
-            self.settle(false);
+            self.settle_edge(Calls::None);
         } else {
             self.conclude_edge();
         }
@@ -119,10 +141,10 @@ impl Port {
         let (shown, changed) = self.parts.read(port, self.cycle);
         if changed {
             self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
-            self.settle(false);
+            self.settle(Calls::None);
         }
         // Port A shows the answer even on the VIA's own outputs; port B reads its register there.
-        let outranked = self.wires.others.sum().wires() | self.wires.via2.wires() & !PORT_A;
+        let outranked = self.wires.others().wires() | self.wires.via2().wires() & !PORT_A;
         via2::pins_of(self.wires.levels() & !(shown.low & !outranked) | shown.high & !outranked)
     }
 }
@@ -153,7 +175,7 @@ impl Port {
         }
         if is_active {
             self.parts.gather(&mut self.wires);
-            self.settle(true);
+            self.settle(Calls::Pending);
         } else {
             self.parts.update_first_wake();
             self.conclude(now);

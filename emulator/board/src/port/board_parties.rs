@@ -3,6 +3,7 @@
 //! While nothing is attached to SDA or SCL, the machine keeps that bus to itself and calls none of this.
 
 use super::Port;
+use super::settling::Calls;
 use super::wire::{I2C, Wire};
 use super::wires::{Drive, Drives};
 use chips::via::Outputs;
@@ -44,7 +45,7 @@ impl Port {
         for (party, drive) in [via1, targets].into_iter().enumerate() {
             if std::mem::replace(&mut self.i2c_drives[party], drive) != drive {
                 self.gather_board();
-                self.settle(false);
+                self.settle(Calls::None);
             }
         }
         ((!self.wires.levels() & I2C) >> VIA1_PINS_TO_WIRES) as u32

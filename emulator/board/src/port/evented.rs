@@ -1,5 +1,6 @@
 //! A version 2 peripheral on the wires.
 
+use std::mem;
 use std::num::NonZeroU32;
 
 use anyhow::Result;
@@ -8,12 +9,13 @@ use user_port_api::abi::{Answer, Event, cause, flag};
 
 use super::journal::Moment;
 use super::pin_map::PinMap;
-use super::wires::{Drive, Pulls, Wires};
+use super::round::Answers;
+use super::wires::{Drive, News, Pulls, Wires};
 use plugins::description::Direction;
-use plugins::{Access, Callback, Device, Loaded};
+use plugins::{Access, Callback, Device, DirectDevice, Loaded};
 
 pub struct Evented {
-    pub device: Box<dyn Device>,
+    pub device: DirectDevice,
     pub answer: Answer,
     /// Causes that wait for the next round.
     pub pending: u32,
@@ -36,17 +38,11 @@ pub struct Evented {
     may_drive_high: u32,
     /// The inputs for which it has not been warned that it tries to drive them.
     unreported_inputs: u32,
-    heard: Heard,
-    /// The answer's pins from which `drive` and `pulls` were worked out.
-    drive_pins: (u32, u32),
-    pull_pins: (u32, u32),
-}
-
-/// Its wires at its last event.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Heard {
-    low: u64,
-    driven_by_others: u64,
+    /// As of its last event: the wires' levels, and those of its own that another party drove.
+    heard_levels: u64,
+    heard_driven: u64,
+    /// The answer as it was last acted on.
+    taken: Answer,
 }
 
 impl Evented {
@@ -60,7 +56,7 @@ impl Evented {
         let inputs = pins_that(|direction| direction == Direction::Input);
         let rest_low = loaded.module.features().rest_low & !map.to_pins(u64::MAX);
         Self {
-            device,
+            device: DirectDevice::new(device),
             answer: Answer::default(),
             pending: cause::START,
             last_active_round: 0,
@@ -78,62 +74,78 @@ impl Evented {
                 matches!(direction, Direction::Output | Direction::Tristate)
             }),
             unreported_inputs: inputs,
-            heard: Heard::default(),
-            drive_pins: (0, 0),
-            pull_pins: (0, 0),
+            heard_levels: u64::MAX,
+            heard_driven: 0,
+            taken: Answer::default(),
         }
     }
 
     /// Makes ready an event from whatever is new to it. Returns whether anything is.
-    #[inline]
-    pub fn prepare_event(&mut self, wires: &Wires, now: Moment) -> bool {
-        let heard = Heard {
-            low: !wires.levels() & self.wires,
-            driven_by_others: wires.driven_besides(self.drive) & self.wires,
-        };
-        let is_due = self.answer.wake <= now.nanos;
-        if heard == self.heard && self.pending == 0 && !is_due {
+    #[inline(always)]
+    pub fn prepare_event(&mut self, wires: &Wires, news: News, now: u64) -> bool {
+        let inverted = (wires.levels() ^ self.heard_levels) & self.wires;
+        let is_due = self.answer.wake <= now;
+        let mut causes = 0;
+        if news == News::Anything {
+            causes = mem::take(&mut self.pending);
+            let driven = wires.driven_besides(self.drive) & self.wires;
+            if mem::replace(&mut self.heard_driven, driven) != driven {
+                self.event.driven = self.map.to_pins(driven);
+                causes |= cause::LINES;
+            }
+        }
+        if inverted == 0 && causes == 0 && !is_due {
             return false;
         }
-        let mut causes = std::mem::take(&mut self.pending);
         if is_due {
-            self.answer.wake = NEVER;
+            (self.answer.wake, self.taken.wake) = (NEVER, NEVER);
             causes |= cause::WAKE;
         }
-        self.event.changed = 0;
-        let is_start = causes & cause::START != 0;
-        if heard != self.heard || is_start {
-            let levels = self.high_at_rest & !self.map.to_pins(heard.low);
-            if !is_start {
-                causes |= cause::LINES;
-                self.event.changed = levels ^ self.event.levels;
-                self.traffic += u64::from(levels != self.event.levels);
-            }
-            if heard.driven_by_others != self.heard.driven_by_others {
-                self.event.driven = self.map.to_pins(heard.driven_by_others);
-            }
-            (self.event.levels, self.heard) = (levels, heard);
+        let mut changed = self.map.to_pins(inverted);
+        self.heard_levels ^= inverted;
+        self.event.levels ^= changed;
+        if news == News::Anything && causes & cause::START != 0 {
+            self.event.levels = self.high_at_rest & !self.map.to_pins(!wires.levels() & self.wires);
+            (causes, changed) = (causes & !cause::LINES, 0);
+        } else if inverted != 0 {
+            causes |= cause::LINES;
+            self.traffic += 1;
         }
-        self.event.causes = causes;
+        (self.event.now, self.event.causes, self.event.changed) = (now, causes, changed);
         true
     }
 
-    /// Makes a callback. Returns whether the instant needs another round because of it.
+    /// Gives it the event that is ready.
     #[inline(always)]
+    pub fn give_event(&mut self, cycle: u64) -> Result<()> {
+        self.device.event(cycle, &self.event, &mut self.answer)
+    }
+
+    /// Whether its answer differs from the one that was last taken up.
+    #[inline(always)]
+    pub fn has_new_answer(&self) -> bool {
+        let (new, old) = (&self.answer, &self.taken);
+        // One at a time, since a wide load stalls on the narrow stores that the peripheral has just made.
+        new.high != old.high
+            || new.wake != old.wake
+            || new.drive != old.drive
+            || new.flags != old.flags
+            || new.pull_up != old.pull_up
+            || new.pull_down != old.pull_down
+    }
+
+    /// Makes a callback other than an event. Returns whether the wires must settle because of it.
     pub fn call(&mut self, callback: Callback, now: Moment) -> Result<bool> {
-        self.event.now = now.nanos;
-        if callback != Callback::Event {
-            (self.event.causes, self.event.changed) = (0, 0);
-        }
+        (self.event.now, self.event.causes, self.event.changed) = (now.nanos, 0, 0);
         if callback == Callback::Report {
             // Looking must not change the run, but a failure in it must not be lost.
             let mut scratch = self.answer;
-            self.device.call(callback, now.cycle, &self.event, &mut scratch)?;
+            self.device.get().call(callback, now.cycle, &self.event, &mut scratch)?;
             self.answer.flags |= scratch.flags & flag::FAILED;
             return Ok(false);
         }
-        self.device.call(callback, now.cycle, &self.event, &mut self.answer)?;
-        Ok(self.take_up_answer(now))
+        self.device.get().call(callback, now.cycle, &self.event, &mut self.answer)?;
+        Ok(self.take_up_answer(now.nanos).is_active)
     }
 
     /// Accesses a card's register. Returns the byte that it gave, and whether the wires must settle.
@@ -141,11 +153,14 @@ impl Evented {
     pub fn access(&mut self, access: Access, now: Moment) -> Result<(Option<u8>, bool)> {
         (self.event.now, self.event.causes, self.event.changed) = (now.nanos, 0, 0);
         if matches!(access, Access::Peek(_)) {
-            return Ok((self.device.access(access, now.cycle, &self.event, &mut { self.answer })?, false));
+            return Ok((
+                self.device.get().access(access, now.cycle, &self.event, &mut { self.answer })?,
+                false,
+            ));
         }
         self.traffic += 1;
-        let value = self.device.access(access, now.cycle, &self.event, &mut self.answer)?;
-        Ok((value, self.take_up_answer(now)))
+        let value = self.device.get().access(access, now.cycle, &self.event, &mut self.answer)?;
+        Ok((value, self.has_new_answer() && self.take_up_answer(now.nanos).is_active))
     }
 
     /// Whether [`Self::take_driven_input`] has a pin.
@@ -161,28 +176,29 @@ impl Evented {
         Some(pin as usize)
     }
 
-    /// Returns whether it changed the wires, or wants to be called again at once.
+    /// Works out what its answer does to the wires.
     #[inline(always)]
-    fn take_up_answer(&mut self, now: Moment) -> bool {
-        let Answer { drive, high, pull_up, pull_down, wake, .. } = self.answer;
-        let mut is_active = wake <= now.nanos;
-        if std::mem::replace(&mut self.drive_pins, (drive, high)) != (drive, high) {
+    pub fn take_up_answer(&mut self, now: u64) -> Answers {
+        let (new, old) = (&self.answer, &mut self.taken);
+        (old.flags, old.wake) = (new.flags, new.wake);
+        let mut answers = Answers { is_active: new.wake <= now, ..Answers::default() };
+        if (new.drive, new.high) != (old.drive, old.high) {
+            (old.drive, old.high) = (new.drive, new.high);
             let drive = Drive {
-                low: self.map.to_wires(drive & !high & self.may_drive_low),
-                high: self.map.to_wires(drive & high & self.may_drive_high),
+                low: self.map.to_wires(new.drive & !new.high & self.may_drive_low),
+                high: self.map.to_wires(new.drive & new.high & self.may_drive_high),
             };
-            is_active |= std::mem::replace(&mut self.drive, drive) != drive;
+            match mem::replace(&mut self.drive, drive).inversions(drive) {
+                Some(wires) if wires & self.open_drain_wires == 0 => answers.inverted = wires,
+                _ => answers.need_gathering = true,
+            }
         }
-        if self.pull_pins != (pull_up, pull_down) {
-            is_active |= self.take_up_pulls(pull_up, pull_down);
+        if (new.pull_up, new.pull_down) != (old.pull_up, old.pull_down) {
+            (old.pull_up, old.pull_down) = (new.pull_up, new.pull_down);
+            let pulls = Pulls { up: self.map.to_wires(new.pull_up), down: self.map.to_wires(new.pull_down) };
+            answers.need_gathering |= mem::replace(&mut self.pulls, pulls) != pulls;
         }
-        is_active
-    }
-
-    #[cold]
-    fn take_up_pulls(&mut self, up: u32, down: u32) -> bool {
-        self.pull_pins = (up, down);
-        let pulls = Pulls { up: self.map.to_wires(up), down: self.map.to_wires(down) };
-        std::mem::replace(&mut self.pulls, pulls) != pulls
+        answers.is_active |= answers.need_gathering || answers.inverted != 0;
+        answers
     }
 }

@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::Port;
 use super::netlist::Netlist;
 use super::probe::{Probe, ProbeId};
+use super::settling::Calls;
 use super::slot::Slot;
 use super::via2::{PORT_A, PORT_B};
 use super::wires::Wires;
@@ -80,7 +81,7 @@ impl Port {
                 slot.announce_stream();
             }
         }
-        self.settle(true);
+        self.settle(Calls::Pending);
     }
 
     /// Adds a watcher, which is first shown every wire.
@@ -121,7 +122,7 @@ impl Port {
     pub fn end_reset(&mut self) {
         self.parts.catch_up(self.cycle);
         self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
-        self.settle(false);
+        self.settle(Calls::None);
         self.via.reset();
         self.rewire();
         self.parts.slots.iter_mut().for_each(Slot::forget_traffic);
@@ -143,7 +144,7 @@ impl Port {
         slot.announce_stream();
         self.rewire();
         // A new version 1 instance learns the VIA's pins only from a write.
-        if self.parts.write(self.wires.via2, false, self.cycle) {
+        if self.parts.write(self.wires.via2(), false, self.cycle) {
             self.rewire();
         }
         started
@@ -159,7 +160,7 @@ impl Port {
             wants_real_time |= slot.wants_real_time();
         }
         if calls_are_due {
-            self.settle(true);
+            self.settle(Calls::Pending);
         }
         if self.probes.is_any_broken() {
             self.finish_probes();
@@ -201,7 +202,7 @@ impl Port {
         self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
         self.gather_board();
         self.follow_via(false);
-        self.settle(true);
+        self.settle(Calls::Pending);
         self.ddr.watched = self.parts.attached.input_wires & (PORT_A | PORT_B) & !self.wires.ever_driven();
     }
 }

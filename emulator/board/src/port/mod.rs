@@ -10,10 +10,12 @@
 //! | `wires` | The level of each wire, given what the parties do |
 //! | `via2`, `board_parties` | The board's own parties |
 //! | `parts`, `slot` | The peripherals, which are `evented` (ABI version 2) or `polled` (version 1) |
+//! | `round` | One call of each peripheral that has news |
 //! | `journal` | Complaints and the verdict |
 //! | `probe`, `vcd` | Watchers |
 //!
-//! `Port` ties those together, a job to a file: `timing`, `access`, `lifecycle`, `complaints` and `inspect`.
+//! `Port` ties those together, a job to a file: `timing`, `settling`, `access`, `lifecycle`, `complaints` and `inspect`.
+//! `shortcuts` and `train` only make it faster.
 
 mod access;
 mod board_parties;
@@ -29,9 +31,13 @@ mod parts;
 mod pin_map;
 mod polled;
 pub mod probe;
+mod round;
 mod rule_state;
+mod settling;
+mod shortcuts;
 mod slot;
 mod timing;
+mod train;
 mod vcd;
 mod via2;
 mod wire;
@@ -53,6 +59,7 @@ use journal::Journal;
 use parts::Parts;
 use probe::Probes;
 use rule_state::{Contention, ForgottenDdr, ShiftHold};
+use shortcuts::Shortcuts;
 use wires::{Drive, Wires};
 
 /// How the port behaves.
@@ -78,6 +85,8 @@ pub struct Port {
     via: Via,
     /// The VIA's outputs as they are on the wires.
     via_outputs: via::Outputs,
+    /// The lines that two of those outputs drive.
+    doubled_lines: u64,
     /// What VIA1 does to SDA and SCL, and what the board's own I2C chips do.
     i2c_drives: [Drive; 2],
     parts: Parts,
@@ -97,6 +106,8 @@ pub struct Port {
     deadline: u64,
     /// Before this cycle an access of VIA2 may take the short path.
     plain_until: u64,
+    /// Before this cycle the VIA's own edges may take the short path in `train`.
+    train_end: u64,
     shortcuts: Shortcuts,
 
     contention: Contention,
@@ -104,33 +115,6 @@ pub struct Port {
     shift_hold: ShiftHold,
     told_of_pull_up: u64,
     floating_noticed: u64,
-}
-
-/// What the port may leave out, given what is attached to it and who watches.
-#[derive(Clone, Copy, Default)]
-struct Shortcuts {
-    /// No probe and no trace is told of anything.
-    is_unobserved: bool,
-    /// No probe, trace or version 1 peripheral has to be told of an access to VIA2.
-    has_plain_access: bool,
-    /// None of them has to see each read of a polling loop.
-    skips_polling: bool,
-    /// The VIA's pins that no version 2 peripheral, jumper or control input of its own is on.
-    unheard_pins: u32,
-    /// Nothing hears PB7 but CB2 and probes that can wait, and nothing can latch port B.
-    is_wave_unheard: bool,
-    steps: Steps,
-    /// No card and no part on the I2C header needs the machine's attention.
-    is_header_only: bool,
-}
-
-/// Whether version 1 peripherals must be stepped after each instruction, or may wait until somebody looks at their lines.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Steps {
-    Deferred,
-    PromptIfPinsInterrupt,
-    #[default]
-    Prompt,
 }
 
 impl Port {
@@ -148,6 +132,7 @@ impl Port {
             netlist,
             via: Via::new(),
             via_outputs: via::Outputs::default(),
+            doubled_lines: 0,
             i2c_drives: [Drive::default(); _],
             parts: Parts::new(config.clock),
             probes: Probes::default(),
@@ -160,6 +145,7 @@ impl Port {
             due: u64::MAX,
             deadline: u64::MAX,
             plain_until: 0,
+            train_end: 0,
             shortcuts: Shortcuts::default(),
             contention: Contention::default(),
             ddr: ForgottenDdr::default(),

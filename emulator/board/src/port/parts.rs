@@ -1,18 +1,15 @@
-//! All peripherals together: what they do to the wires, and when each is called.
+//! All peripherals together: what they do to the wires, and when they are due.
 
 use std::ops::RangeInclusive;
 
 use user_port_api::NEVER;
 
 use super::clock::Clock;
-use super::journal::{Journal, Moment};
 use super::netlist::Netlist;
 use super::polled::Polled;
+use super::round::Round;
 use super::slot::{Running, Slot};
 use super::wires::{Drive, Drives, Joins, Pulls, Wires};
-
-/// An instant in which the parties have answered each other this often is taken to have no end.
-pub const MAX_ROUNDS: u64 = 1000;
 
 pub struct Parts {
     pub slots: Vec<Slot>,
@@ -27,8 +24,9 @@ pub struct Parts {
     drained: u64,
     pub released: u64,
     clock: Clock,
-    /// Counts rounds of settling, to tell who keeps one going.
-    round: u64,
+    pub round: Round,
+    /// Whether answers that only invert wires may take a short path.
+    pub may_invert: bool,
 }
 
 /// A summary of what is attached, so that the hot paths can pass over what is not.
@@ -64,7 +62,8 @@ impl Parts {
             drained: 0,
             released: 0,
             clock,
-            round: 0,
+            round: Round::default(),
+            may_invert: false,
         }
     }
 
@@ -99,59 +98,16 @@ impl Parts {
             drained |= evented.drive.low & evented.open_drain_wires;
         }
         self.released |= std::mem::replace(&mut self.drained, drained) & !drained;
-        wires.others = drives;
+        wires.set_others(drives);
         wires.set_pulls(pulls);
     }
 
-    /// Lets the version 2 peripherals answer the wires and each other until none has more to say.
-    pub fn run_rounds(&mut self, wires: &mut Wires, now: Moment, journal: &mut Journal) {
-        let mut first_round = self.round;
-        loop {
-            self.round += 1;
-            let (mut is_active, mut first_wake) = (false, NEVER);
-            for slot in &mut self.slots {
-                is_active |= slot.hear(wires, now, self.round, journal);
-                first_wake = first_wake.min(slot.wake());
-            }
-            if !is_active {
-                return self.set_first_wake(first_wake);
-            }
-            if self.round - first_round == MAX_ROUNDS {
-                self.unplug_oscillating(now, self.round - MAX_ROUNDS / 2, journal);
-                first_round = self.round;
-            }
-            self.gather(wires);
-            wires.resolve();
-        }
-    }
-
-    /// Takes up a wake time that was set outside a round.
+    /// Takes up their wake times.
     #[inline]
     pub fn update_first_wake(&mut self) {
-        self.set_first_wake(self.slots.iter().map(Slot::wake).min().unwrap_or(NEVER));
-    }
-
-    #[inline]
-    fn set_first_wake(&mut self, nanos: u64) {
+        let nanos = self.slots.iter().map(Slot::wake).min().unwrap_or(NEVER);
         if nanos != self.first_wake {
             (self.first_wake, self.first_wake_cycle) = (nanos, self.clock.first_cycle_from(nanos));
-        }
-    }
-
-    /// Ends an instant that would not end, by unplugging whoever has kept it going since round `since`.
-    #[cold]
-    fn unplug_oscillating(&mut self, now: Moment, since: u64, journal: &mut Journal) {
-        let oscillates =
-            |slot: &Slot| slot.evented().is_some_and(|evented| evented.last_active_round > since);
-        let ids: Vec<_> =
-            self.slots.iter().filter(|slot| oscillates(slot)).map(|slot| slot.plan.id.clone()).collect();
-        for slot in self.slots.iter_mut().filter(|slot| oscillates(slot)) {
-            let others: Vec<_> = ids.iter().filter(|id| **id != slot.plan.id).map(String::as_str).collect();
-            let whom = if others.is_empty() { "itself".to_owned() } else { others.join(" and ") };
-            let cause = format!(
-                "the lines never settle, as it answers {whom} for ever within one instant; give it a delay with a later wake time"
-            );
-            slot.unplug(now, journal, cause);
         }
     }
 }
@@ -172,7 +128,7 @@ impl Parts {
     #[inline(always)]
     pub fn step(&mut self, limit: u64, wires: &Wires) -> Option<u64> {
         // Under the VIA's drive a level changes nothing, until that lets go.
-        let heeded = !wires.via2.wires() as u32;
+        let heeded = !wires.via2().wires() as u32;
         if let [Slot { running: Running::Polled(polled), .. }] = &mut self.slots[..] {
             return polled.step(limit, heeded);
         }

@@ -2,47 +2,41 @@
 
 use super::wire::Wire;
 
-/// Pins that lie the same distance from their wires move together, so that a data bus costs one rotation.
-#[derive(Clone, Debug, Default)]
+/// Few pins move at a time, so it goes through a set's members one by one.
+#[derive(Clone, Debug)]
 pub struct PinMap {
-    groups: Vec<Group>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Group {
-    pins: u32,
-    /// How far left they are rotated to give their wires.
-    rotation: u32,
+    wires_of_pin: [u64; u32::BITS as usize],
+    pins_on_wire: [u32; u64::BITS as usize],
+    wired: u32,
 }
 
 impl PinMap {
     /// `wires` has the set that each pin touches: none, one, or several that jumpers join.
     pub fn new(wires: &[u64]) -> Self {
-        let mut groups: Vec<Group> = Vec::new();
-        for (&set, pin) in wires.iter().zip(0..u32::BITS) {
-            for wire in Wire::among(set) {
-                let rotation = (wire.number() as u32).wrapping_sub(pin) % u64::BITS;
-                match groups.iter_mut().find(|group| group.rotation == rotation) {
-                    Some(group) => group.pins |= 1 << pin,
-                    None => groups.push(Group { pins: 1 << pin, rotation }),
-                }
-            }
+        let mut map = Self { wires_of_pin: [0; _], pins_on_wire: [0; _], wired: 0 };
+        for (&set, pin) in wires.iter().zip(0..map.wires_of_pin.len()) {
+            map.wires_of_pin[pin] = set;
+            map.wired |= u32::from(set != 0) << pin;
+            Wire::among(set).for_each(|wire| map.pins_on_wire[wire.number()] |= 1 << pin);
         }
-        Self { groups }
+        map
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn to_wires(&self, pins: u32) -> u64 {
-        self.groups
-            .iter()
-            .fold(0, |wires, group| wires | u64::from(pins & group.pins).rotate_left(group.rotation))
+        let (mut pins, mut wires) = (pins & self.wired, 0);
+        while pins != 0 {
+            wires |= self.wires_of_pin[pins.trailing_zeros() as usize];
+            pins &= pins - 1;
+        }
+        wires
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn to_pins(&self, wires: u64) -> u32 {
-        self.groups
-            .iter()
-            .fold(0, |pins, group| pins | wires.rotate_right(group.rotation) as u32 & group.pins)
+        let mut pins = Wire::among(wires).map(|wire| self.pins_on_wire[wire.number()]);
+        let first = pins.next().unwrap_or(0);
+        pins.fold(first, |all, pins| all | pins)
     }
 }
 

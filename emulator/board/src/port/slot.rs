@@ -13,7 +13,8 @@ use super::evented::Evented;
 use super::journal::{Journal, Moment};
 use super::netlist::Netlist;
 use super::polled::Polled;
-use super::wires::Wires;
+use super::round::{Answers, Round};
+use super::wires::{News, Wires};
 use host::rescue::OnCall;
 use host::stream::Stream;
 use host::{Level, Outside};
@@ -52,6 +53,7 @@ pub struct Slot {
     _rescue: OnCall,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a box would cost a load for each part at every edge")]
 pub enum Running {
     Polled(Polled),
     Evented(Evented),
@@ -192,24 +194,33 @@ impl Slot {
         self.past_traffic = self.traffic();
         match std::mem::replace(&mut self.running, Running::Absent) {
             Running::Polled(polled) => polled.device.cleanup(now.cycle, is_poweroff),
-            Running::Evented(mut evented) => evented.device.cleanup(now.cycle, is_poweroff),
+            Running::Evented(mut evented) => evented.device.get().cleanup(now.cycle, is_poweroff),
             Running::Absent => {}
         }
         self.pass_on_messages(now, journal);
     }
 
-    /// Gives it an event if anything is new to it. Returns whether the instant needs another round.
+    /// Gives it an event if anything is new to it, and adds its answer to the round's.
     #[inline(always)]
-    pub fn hear(&mut self, wires: &Wires, now: Moment, round: u64, journal: &mut Journal) -> bool {
-        let Running::Evented(evented) = &mut self.running else { return false };
-        if !evented.prepare_event(wires, now) {
-            return false;
+    pub fn hear(&mut self, wires: &Wires, news: News, round: &mut Round, journal: &mut Journal) {
+        let Running::Evented(evented) = &mut self.running else { return };
+        if evented.prepare_event(wires, news, round.now.nanos) {
+            let result = evented.give_event(round.now.cycle);
+            if result.is_err() || evented.has_new_answer() || self.services.has_messages() {
+                self.follow_event(result, round, journal);
+            }
         }
-        let result = evented.call(Callback::Event, now);
-        if matches!(result, Ok(true)) {
-            evented.last_active_round = round;
+    }
+
+    #[inline(never)]
+    fn follow_event(&mut self, result: Result<()>, round: &mut Round, journal: &mut Journal) {
+        let Running::Evented(evented) = &mut self.running else { return };
+        let result = result.map(|()| evented.take_up_answer(round.now.nanos));
+        if result.as_ref().is_ok_and(|answers| answers.is_active) {
+            evented.last_active_round = round.number;
         }
-        self.follow_call(result, now, journal).unwrap_or(true)
+        let answers = self.follow_call(result, round.now, journal).unwrap_or(Answers::UNPLUGGED);
+        round.answers = Some(round.answers.unwrap_or_default().with(answers));
     }
 
     /// Makes a version 2 callback. Returns whether the wires must settle because of it.
@@ -245,7 +256,8 @@ impl Slot {
     #[cold]
     fn review_answer(&mut self, now: Moment, journal: &mut Journal) {
         let Running::Evented(evented) = &mut self.running else { return };
-        let (answer, driven_input) = (evented.answer, evented.take_driven_input());
+        let answer = evented.answer;
+        let driven_inputs: Vec<_> = std::iter::from_fn(|| evented.take_driven_input()).collect();
         if answer.flags & flag::STOP != 0 {
             journal.stop(answer.exit_status.try_into().unwrap_or(u8::MAX));
         }
@@ -253,10 +265,9 @@ impl Slot {
             self.heeded_flags &= !flag::FAILED;
             self.fail_verdict(now, journal);
         }
-        let pin_name = |pin: usize| {
-            Some(self.plan.loaded.as_ref().ok()?.module.description().pins.get(pin)?.name.clone())
-        };
-        if let Some(name) = driven_input.and_then(pin_name) {
+        for pin in driven_inputs {
+            let Ok(loaded) = &self.plan.loaded else { return };
+            let name = &loaded.module.description().pins[pin].name;
             let text =
                 format!("it drives {name}, which has no effect on an input; describe that pin as an output");
             self.complain(&rules::DRIVEN_INPUT, now, journal, text);

@@ -9,6 +9,9 @@ use chips::via::{self, Outputs, register};
 /// The control pins that share a line with a port pin.
 pub const SHARED_PINS: [(u32, Line); 3] =
     [(via::CA2, Line::PB3), (via::CB1, Line::PB6), (via::CB2, Line::PB7)];
+/// How far those pins' bits lie above their lines'.
+const CA2_SHIFT: u32 = via::CA2.ilog2() - Line::PB3 as u32;
+const CB_SHIFT: u32 = via::CB1.ilog2() - Line::PB6 as u32;
 
 pub const PORT_A: u64 = via::PORT_A as u64;
 pub const PORT_B: u64 = via::PORT_B as u64;
@@ -29,16 +32,23 @@ pub const LINES_READ: [u64; 16] = {
 };
 
 /// The chip's pins, given the wires.
-#[inline]
+#[inline(always)]
 pub fn pins_of(wires: u64) -> u32 {
     let lines = (wires & HEADER) as u32;
-    SHARED_PINS.iter().fold(lines, |pins, &(pin, line)| pins | ((lines & line.mask()) * (pin / line.mask())))
+    lines | (lines << CA2_SHIFT) & via::CA2 | (lines << CB_SHIFT) & (via::CB1 | via::CB2)
 }
 
+/// The lines that these pins are on.
+#[inline(always)]
+pub fn lines_of(pins: u32) -> u64 {
+    (pins & Line::ALL_MASK | (pins & via::CA2) >> CA2_SHIFT | (pins & (via::CB1 | via::CB2)) >> CB_SHIFT)
+        .into()
+}
+
+/// The lines that two of these pins are on.
 #[inline]
-fn lines_of(pins: u32) -> u64 {
-    let lines = pins & Line::ALL_MASK;
-    SHARED_PINS.iter().fold(lines, |lines, &(pin, line)| lines | ((pins & pin) / (pin / line.mask()))).into()
+pub fn doubled_lines(pins: u32) -> u64 {
+    u64::from(pins) & lines_of(pins & !Line::ALL_MASK)
 }
 
 /// What some of the chip's outputs do to the lines.

@@ -3,6 +3,8 @@
 //! A wire's level comes from the first of these that it has: a party that drives it low, one that drives it high,
 //! a version 1 peripheral, a pull-down, a pull-up. With none of them it floats.
 
+use std::mem;
+
 use super::options::Floating;
 use super::wire::Wire;
 
@@ -17,6 +19,19 @@ impl Drive {
     #[inline]
     pub fn wires(self) -> u64 {
         self.low | self.high
+    }
+
+    /// With the other level on `wires`.
+    #[inline]
+    pub fn inverted(self, wires: u64) -> Self {
+        Self { low: self.low ^ wires, high: self.high ^ wires }
+    }
+
+    /// The wires that `after` drives the other way, if it differs in nothing else.
+    #[inline]
+    pub fn inversions(self, after: Self) -> Option<u64> {
+        let wires = self.low ^ after.low;
+        (self.inverted(wires) == after && wires & !(self.low ^ self.high) == 0).then_some(wires)
     }
 }
 
@@ -97,11 +112,19 @@ impl Joins {
     }
 }
 
+/// What may be new to a listener.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum News {
+    /// Levels, and wake times that have come. Each wire has the drivers that it had.
+    Edges,
+    Anything,
+}
+
 /// The wires as they are. Change what the parties do, and then [`Wires::resolve`].
 pub struct Wires {
     /// VIA2 is kept apart from the other parties, since it changes far more often.
-    pub via2: Drive,
-    pub others: Drives,
+    via2: Drive,
+    others: Drives,
     /// Version 1 peripherals cannot let go, so they count only where nobody else drives.
     yielding: Drive,
     pulls: Pulls,
@@ -116,8 +139,14 @@ pub struct Wires {
     holds: u64,
 
     levels: u64,
-    all: Drives,
-    /// The version 1 peripherals' wires as of the last `resolve`.
+    /// The wires that have a driver, those that have several, and those whose drivers disagree.
+    driven: u64,
+    shared: u64,
+    clashes: u64,
+    /// Whether those must be worked out again.
+    is_stale: bool,
+    /// The levels and the version 1 peripherals' wires as of the last `resolve`.
+    resolved_levels: u64,
     resolved_yielding: u64,
     ever_driven: u64,
 }
@@ -135,13 +164,38 @@ impl Wires {
             rests_high: 0,
             holds: 0,
             levels: u64::MAX,
-            all: Drives::default(),
+            driven: 0,
+            shared: 0,
+            clashes: 0,
+            is_stale: true,
+            resolved_levels: u64::MAX,
             resolved_yielding: 0,
             ever_driven: 0,
         };
         wires.update_bias();
         wires.resolve();
         wires
+    }
+
+    #[inline]
+    pub fn via2(&self) -> Drive {
+        self.via2
+    }
+
+    #[inline]
+    pub fn set_via2(&mut self, via2: Drive) {
+        (self.via2, self.is_stale) = (via2, true);
+    }
+
+    /// What the board and the version 2 peripherals drive.
+    #[inline]
+    pub fn others(&self) -> Drive {
+        self.others.sum
+    }
+
+    #[inline]
+    pub fn set_others(&mut self, others: Drives) {
+        (self.others, self.is_stale) = (others, true);
     }
 
     #[inline]
@@ -162,34 +216,59 @@ impl Wires {
 
     fn update_bias(&mut self) {
         let Self { yielding, pulls, .. } = *self;
-        self.biased = yielding.wires() | pulls.wires();
+        (self.biased, self.is_stale) = (yielding.wires() | pulls.wires(), true);
         let if_floating = |level| if self.floating_level == level { !self.biased } else { 0 };
         let low = yielding.low | pulls.down & !yielding.high;
         (self.rests_high, self.holds) =
             (self.biased & !low | if_floating(Floating::High), if_floating(Floating::Hold));
     }
 
-    /// Works out the levels. Returns the wires on which a listener could notice a change.
-    #[inline]
-    pub fn resolve(&mut self) -> u64 {
-        let all = self.others.with(self.via2);
-        let levels =
-            !all.sum.low & (all.sum.high | self.rests_high | self.levels & self.holds) | self.always_high;
-        let changed = (levels ^ self.levels)
-            | (all.sum.wires() ^ self.driven())
-            | (all.shared ^ self.all.shared)
-            | (self.yielding.wires() ^ self.resolved_yielding);
-        (self.levels, self.all, self.resolved_yielding) = (levels, all, self.yielding.wires());
-        self.ever_driven |= self.driven();
-        changed
+    /// Works out the levels. Returns the wires on which a listener could notice a change, and what kind it may be.
+    #[inline(always)]
+    pub fn resolve(&mut self) -> (u64, News) {
+        let (redriven, news) =
+            if self.is_stale { (self.apply_rules(), News::Anything) } else { (0, News::Edges) };
+        (redriven | self.take_edges(), news)
     }
 
-    /// Inverts wires that VIA2 drives, and that have at most a version 1 peripheral besides. This needs no `resolve`.
+    /// The same where wires have only been inverted.
     #[inline(always)]
-    pub fn invert(&mut self, wires: u64) {
-        for set in [&mut self.via2.low, &mut self.via2.high, &mut self.all.sum.low, &mut self.all.sum.high] {
-            *set ^= wires;
-        }
+    pub fn take_edges(&mut self) -> u64 {
+        self.levels ^ mem::replace(&mut self.resolved_levels, self.levels)
+    }
+
+    /// Returns the wires whose drivers have changed.
+    #[inline(never)]
+    fn apply_rules(&mut self) -> u64 {
+        let all = self.others.with(self.via2);
+        let redriven = (all.sum.wires() ^ self.driven())
+            | (all.shared ^ self.shared)
+            | (self.yielding.wires() ^ self.resolved_yielding);
+        self.levels =
+            !all.sum.low & (all.sum.high | self.rests_high | self.levels & self.holds) | self.always_high;
+        (self.driven, self.shared, self.clashes) = (all.sum.wires(), all.shared, all.sum.low & all.sum.high);
+        (self.resolved_yielding, self.is_stale) = (self.yielding.wires(), false);
+        self.ever_driven |= self.driven();
+        redriven
+    }
+
+    /// Whether `wires` have one driver each, version 1 peripherals aside. Their levels then simply follow it.
+    #[inline(always)]
+    pub fn can_invert(&self, wires: u64) -> bool {
+        wires & self.shared == 0 && !self.is_stale
+    }
+
+    /// Inverts such wires, which VIA2 drives.
+    #[inline(always)]
+    pub fn invert_via2(&mut self, wires: u64) {
+        self.via2 = self.via2.inverted(wires);
+        self.levels ^= wires;
+    }
+
+    /// Inverts such wires, which peripherals drive.
+    #[inline(always)]
+    pub fn invert_others(&mut self, wires: u64) {
+        self.others.sum = self.others.sum.inverted(wires);
         self.levels ^= wires;
     }
 
@@ -202,7 +281,7 @@ impl Wires {
     /// The wires that are driven, version 1 peripherals aside.
     #[inline]
     pub fn driven(&self) -> u64 {
-        self.all.sum.wires()
+        self.driven
     }
 
     /// The wires that anybody has driven since power-on, or that a version 1 peripheral is on.
@@ -214,13 +293,13 @@ impl Wires {
     /// The wires that some party other than `party` drives.
     #[inline]
     pub fn driven_besides(&self, party: Drive) -> u64 {
-        self.all.shared | self.driven() & !party.wires() | self.resolved_yielding
+        self.shared | self.driven() & !party.wires() | self.resolved_yielding
     }
 
     /// The wires that are driven both ways.
     #[inline]
     pub fn clashes(&self) -> u64 {
-        self.all.sum.low & self.all.sum.high
+        self.clashes
     }
 
     /// The wires that nothing drives or pulls.
@@ -232,7 +311,7 @@ impl Wires {
     /// The wires that something would take high if nobody drove them low.
     #[inline]
     pub fn can_rise(&self) -> u64 {
-        self.pulls.up | self.yielding.wires() | self.all.sum.high
+        self.pulls.up | self.yielding.wires() | self.driven & self.levels | self.clashes
     }
 
     pub fn pulls(&self) -> Pulls {
@@ -251,18 +330,18 @@ fn the_sets_agree_with_the_rules_told_a_wire_at_a_time() {
             let drive =
                 |level| Drive { low: (level == Some(false)).into(), high: (level == Some(true)).into() };
             let (up, down) = (random.u8(..3) == 0, random.u8(..3) == 0);
-            (wires.via2, wires.others) =
-                (drive(via2), Drives::default().with(drive(first)).with(drive(second)));
+            wires.set_via2(drive(via2));
+            wires.set_others(Drives::default().with(drive(first)).with(drive(second)));
             wires.set_yielding(drive(version_1));
             wires.set_pulls(Pulls { up: up.into(), down: down.into() });
-            let changed = wires.resolve();
+            let (changed, _) = wires.resolve();
 
             let strongest = [via2, first, second].into_iter().flatten().min();
             let given = strongest.or(version_1).or(down.then_some(false)).or(up.then_some(true));
             let wanted =
                 given.unwrap_or(if floating == Floating::Hold { last } else { floating == Floating::High });
             assert_eq!((wires.levels() & 1 == 1, wires.floating() & 1 == 1), (wanted, given.is_none()));
-            assert!(wanted == std::mem::replace(&mut last, wanted) || changed & 1 == 1);
+            assert!(wanted == mem::replace(&mut last, wanted) || changed & 1 == 1);
             assert_eq!(wires.driven_besides(drive(first)) & 1 == 1, via2.or(second).or(version_1).is_some());
         }
     }

@@ -110,10 +110,15 @@ impl<'a> TracedBus<'a> {
     /// Ends the last instruction or a wait, with an interrupt if one is due.
     pub fn end_step(&mut self, cpu: &mut Cpu, ending: Ending) {
         self.instruction = cpu.registers.pc;
-        if let Source::Live { io, .. } = &mut self.source {
-            io.catch_up(self.cycle, self.instruction);
-        }
+        self.catch_up(cpu);
         cpu.sample_interrupts(ending, self);
+        self.catch_up(cpu);
+    }
+
+    fn catch_up(&mut self, cpu: &Cpu) {
+        if let Source::Live { io, .. } = &mut self.source {
+            io.catch_up(self.cycle, cpu.registers.pc);
+        }
     }
 
     fn end_burst(&mut self) {

@@ -1,0 +1,60 @@
+/* A version 2 peripheral whose answers depend on every event that it has had, and on all that each one said. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "user_pins.h"
+
+X16_DESCRIBE({
+    "name": "chatter",
+    "pins": [{"name": "a", "direction": "input"}, {"name": "b", "direction": "input"},
+             {"name": "y", "direction": "tristate"}, {"name": "z", "direction": "open-drain"}],
+    "options": [{"name": "one-in", "type": "integer", "min": 1, "max": 1000, "required": true}],
+    "rules": [{"name": "grumble", "severity": "warning"}]
+})
+
+enum { Y = 1 << 2, Z = 1 << 3 };
+
+typedef struct {
+    const x16_host_t *host;
+    uint32_t hash, one_in;
+} chatter_t;
+
+static uint32_t mix(chatter_t *self, uint32_t value) {
+    self->hash = (self->hash ^ value) * 2654435761u + 1;
+    return self->hash ^= self->hash >> 15;
+}
+
+static void on_event(X16_CALL, void *userdata) {
+    chatter_t *self = userdata;
+    mix(self, (uint32_t)event->now);
+    mix(self, event->causes << 12 | event->levels << 8 | event->changed << 4 | event->driven);
+    if (mix(self, 0) % self->one_in) return;
+    switch (mix(self, 1) % 16) {
+    case 0: x16_release(answer, Y); break;
+    case 1: x16_drive(answer, Z, mix(self, 2) & 1); break;
+    case 2: answer->pull_up ^= mix(self, 3) & 15; break;
+    case 3: answer->pull_down ^= mix(self, 4) & 15; break;
+    case 4: answer->wake = 0; break;
+    case 5: answer->wake = X16_NEVER; break;
+    case 6: answer->wake = event->now + 125 * (mix(self, 5) % 9); break;
+    case 7: case 8: answer->wake = event->now + mix(self, 6) % 3000; break;
+    case 9: if (mix(self, 7) % 8 == 0) self->host->breach(self->host, "grumble", "grumble"); break;
+    case 10: if (mix(self, 8) % 64 == 0) answer->flags |= X16_STOP; break;
+    default: x16_drive(answer, Y, !(answer->high & Y));
+    }
+}
+
+static void on_report(X16_CALL, void *userdata) {
+    chatter_t *self = userdata;
+    char text[16];
+    snprintf(text, sizeof text, "%lx", (unsigned long)self->hash);
+    self->host->set_state(self->host, "hash", text);
+}
+
+static const char *start(chatter_t *self, const x16_init_t *init) {
+    self->host = init->host;
+    self->one_in = (uint32_t)x16_option_int(init, "one-in");
+    return NULL;
+}
+
+X16_DEVICE(chatter_t, start, .event = on_event, .report = on_report)
