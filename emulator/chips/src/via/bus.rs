@@ -107,6 +107,7 @@ impl Via {
                 self.drive_port_b();
             }
             IFR => self.acknowledge(value),
+            SR => self.write_shifter(value),
             other => self.write_other(other, value),
         }
     }
@@ -170,7 +171,8 @@ impl Via {
             }
             T2CH => self.timer2.counter()[1],
             SR => {
-                self.change(Self::access_shifter);
+                self.access_shifter();
+                self.plan();
                 self.shifter.data
             }
             ACR => self.acr,
@@ -197,15 +199,11 @@ impl Via {
                 via.flags &= !flag::TIMER_2;
                 via.timer2.start(value);
             }
-            SR => {
-                via.access_shifter();
-                via.shifter.data = value;
-            }
             ACR => via.set_acr(value),
             PCR => via.set_pcr(value),
             IER if value & flag::ANY != 0 => via.enabled |= value & !flag::ANY,
             IER => via.enabled &= !value,
-            _ => unreachable!("`write` serves the ports and IFR"),
+            _ => unreachable!("`write` serves the ports, IFR and SR"),
         });
     }
 
@@ -219,6 +217,15 @@ impl Via {
         let held = if self.timer1.timing_out { flag::TIMER_1 } else { 0 }
             | if self.timer2.timing_out { flag::TIMER_2 } else { 0 };
         self.flags &= !flags | held;
+        self.plan();
+    }
+
+    /// This moves no pin before the clock's next edge.
+    #[inline(never)]
+    fn write_shifter(&mut self, value: u8) {
+        self.catch_up();
+        self.access_shifter();
+        self.shifter.data = value;
         self.plan();
     }
 

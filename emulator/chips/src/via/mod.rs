@@ -227,10 +227,10 @@ impl Via {
     #[inline(always)]
     pub fn set_levels(&mut self, levels: u32) {
         let changed = levels ^ self.levels;
-        if changed & (CB1 | PB6) != 0 && self.is_clocked_by_pins() {
-            self.take_clock_edges(levels);
+        if changed & (CB1 | CB2 | PB6) != 0 && (self.is_clocked_by_pins() || self.shifts_in()) {
+            self.feed_counters(levels);
         }
-        let active = self.detect_edges(levels);
+        let active = self.detect_edges(levels, changed);
         if active != 0 && (self.control_a.strobes || self.control_b.strobes) {
             self.end_handshakes(active);
         }
@@ -416,8 +416,13 @@ impl Via {
     }
 
     #[inline(never)]
-    fn take_clock_edges(&mut self, levels: u32) {
-        self.change(|via| via.clock_from_pins(levels));
+    fn feed_counters(&mut self, levels: u32) {
+        if self.is_clocked_by_pins() {
+            self.change(|via| via.clock_from_pins(levels));
+        } else if (levels ^ self.levels) & CB2 != 0 {
+            // The edges that the shift register has yet to count took in the old level.
+            self.catch_up();
+        }
     }
 
     /// Feeds PB6 to timer 2 and CB1 to the shift register.
@@ -435,8 +440,8 @@ impl Via {
 
     /// Returns the lines that had an active edge. The detectors sit on the pins, so it does not matter who made it.
     #[inline(always)]
-    fn detect_edges(&mut self, levels: u32) -> u32 {
-        let active = (levels ^ self.levels) & self.sensing_lines & !(levels ^ self.active_levels);
+    fn detect_edges(&mut self, levels: u32, changed: u32) -> u32 {
+        let active = changed & self.sensing_lines & !(levels ^ self.active_levels);
         self.levels = levels;
         if active == 0 {
             return 0;

@@ -48,23 +48,12 @@ pub struct Shifter {
     bits_done: u32,
     clock_high: bool,
     output_high: bool,
-    /// The edges that [`Self::edge_ahead`] has made since the last [`Self::advance`].
-    edges_ahead: u64,
 }
 
 impl Shifter {
     pub fn new(data: u8) -> Self {
         let mode = Mode::from_acr(0);
-        Self {
-            data,
-            mode,
-            busy: false,
-            starting: false,
-            bits_done: 0,
-            clock_high: true,
-            output_high: true,
-            edges_ahead: 0,
-        }
+        Self { data, mode, busy: false, starting: false, bits_done: 0, clock_high: true, output_high: true }
     }
 
     #[inline]
@@ -81,21 +70,25 @@ impl Shifter {
         1 + u64::from(self.starting)
     }
 
-    /// How many edges the byte under way has yet to get, unless it repeats.
-    pub fn edges_left(&self) -> Option<u64> {
-        (!self.mode.repeats)
-            .then_some(EDGES_PER_BYTE - 2 * u64::from(self.bits_done) - u64::from(!self.clock_high))
+    /// How many edges of its own clock the byte under way has yet to get.
+    pub fn edges_left(&self) -> u64 {
+        EDGES_PER_BYTE - 2 * u64::from(self.bits_done) - u64::from(!self.clock_high)
     }
 
-    /// Makes its own clock's next edge before [`Self::advance`] has counted the time. Returns the pins that this
-    /// inverts, and whether a byte ended.
-    #[inline(always)]
-    pub fn edge_ahead(&mut self, cb2_high: bool) -> (u32, bool) {
-        let was_high = self.output_high;
-        self.edges_ahead += 1;
-        self.clock_high = !self.clock_high;
-        let ended = self.shift(self.clock_high, cb2_high);
-        (if self.output_high == was_high { CB1 } else { CB1 | CB2 }, ended)
+    /// Whether it goes on after that byte.
+    pub fn repeats(&self) -> bool {
+        self.mode.repeats
+    }
+
+    /// Which of the next edges invert CB2, with the first in bit 15.
+    pub fn cb2_inversions(&self) -> u16 {
+        let before = self.data >> 1 | u8::from(self.output_high) << 7;
+        let mut falls = if self.mode.sends { u16::from(self.data ^ before) } else { 0 };
+        // Every other edge is a rise, so each bit gets a zero beside it.
+        for (distance, mask) in [(4, 0x0F0F), (2, 0x3333), (1, 0x5555)] {
+            falls = (falls | falls << distance) & mask;
+        }
+        falls << u8::from(self.clock_high)
     }
 
     pub fn set_mode(&mut self, acr: u8) {
@@ -127,45 +120,37 @@ impl Shifter {
     pub fn advance(&mut self, cycles: u64, timer_edges: u64, cb2_high: bool) -> bool {
         let phi2_edges = cycles - u64::from(self.starting);
         self.starting = false;
-        let edges_ahead = std::mem::take(&mut self.edges_ahead);
         let mut edges = match self.awaited_clock() {
-            Clock::Timer2 => timer_edges - edges_ahead,
-            Clock::Phi2 => phi2_edges - edges_ahead,
+            Clock::Timer2 => timer_edges,
+            Clock::Phi2 => phi2_edges,
             Clock::Off | Clock::Cb1 => return false,
         };
-        // After one whole byte the register has either stopped or begun to repeat itself.
-        if edges > EDGES_PER_BYTE {
-            edges = EDGES_PER_BYTE + edges % EDGES_PER_BYTE;
+        if !self.mode.repeats {
+            edges = edges.min(self.edges_left());
         }
-        (0..edges).any(|_| {
-            self.clock_high = !self.clock_high;
-            self.shift(self.clock_high, cb2_high)
-        })
+        let falls = (edges + u64::from(self.clock_high)) / 2;
+        self.clock_high ^= edges % 2 == 1;
+        self.shift(falls, edges - falls, cb2_high)
     }
 
     /// CB1 changed. An outside clock shifts whether or not a byte was started. Says whether a byte ended.
     pub fn cb1_edge(&mut self, rose: bool, cb2_high: bool) -> bool {
-        self.mode.clock == Clock::Cb1 && self.shift(rose, cb2_high)
+        self.mode.clock == Clock::Cb1 && self.shift((!rose).into(), rose.into(), cb2_high)
     }
 
-    #[inline(always)]
-    fn shift(&mut self, clock_rose: bool, cb2_high: bool) -> bool {
-        if !clock_rose {
-            if self.mode.sends {
-                self.data = self.data.rotate_left(1);
-                self.output_high = self.data & 1 != 0;
-            }
-            return false;
-        }
+    /// Takes so many edges of each kind, which stay within a byte unless that repeats. Says whether a byte ended.
+    fn shift(&mut self, falls: u64, rises: u64, cb2_high: bool) -> bool {
+        let [falls_in_byte, rises_in_byte] = [falls, rises].map(|count| (count % u64::from(u8::BITS)) as u32);
         if !self.mode.sends {
-            self.data = self.data << 1 | u8::from(cb2_high);
+            let incoming = if cb2_high { u8::MAX } else { 0 };
+            self.data = (u16::from_be_bytes([self.data, incoming]) << rises).to_be_bytes()[0];
+        } else if falls > 0 {
+            self.data = self.data.rotate_left(falls_in_byte);
+            self.output_high = self.data & 1 != 0;
         }
-        self.bits_done += 1;
-        if self.bits_done < u8::BITS {
-            return false;
-        }
-        self.bits_done = 0;
-        self.busy &= self.mode.repeats;
-        !self.mode.repeats
+        self.bits_done = (self.bits_done + rises_in_byte) % u8::BITS;
+        let ended = rises > 0 && self.bits_done == 0 && !self.mode.repeats;
+        self.busy &= !ended;
+        ended
     }
 }
