@@ -7,10 +7,12 @@ pub fn is_analog(line: &[u8]) -> bool {
     if line.len() > MAX_LINE || line.starts_with(b"#") || line.contains(&b'$') {
         return false;
     }
+    // Nearly every line is a value change, and is settled here.
+    if !line.contains(&b':') {
+        return matches!(line.trim_ascii_end(), b"FRAME-BEGIN" | b"FRAME-END");
+    }
     let line = String::from_utf8_lossy(line);
-    let Some((_channel, sample)) = line.rsplit_once(": ") else {
-        return matches!(line.trim_end(), "FRAME-BEGIN" | "FRAME-END");
-    };
+    let Some((_channel, sample)) = line.rsplit_once(": ") else { return false };
     // `1: 0. 1!` is three value changes, so a number alone does not decide it.
     let mut words = sample.split_whitespace();
     let (number, unit) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());

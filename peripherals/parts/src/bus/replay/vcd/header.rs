@@ -1,6 +1,6 @@
 //! A VCD's declarations: its timescale and its signals.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::io::Read;
 
 use super::words::Words;
@@ -16,7 +16,7 @@ const UNITS: [&str; 6] = ["fs", "ps", "ns", "us", "ms", "s"];
 pub struct Header {
     pub signals: Vec<Signal>,
     /// Each identifier code's number. Signals that share a code are one wire.
-    pub wires: HashMap<Vec<u8>, usize>,
+    pub wires: BTreeMap<Vec<u8>, usize>,
     femtos_in_a_tick: u128,
 }
 

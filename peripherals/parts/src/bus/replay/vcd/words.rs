@@ -66,19 +66,26 @@ impl<R: Read> Words<R> {
         Ok(!self.word.is_empty())
     }
 
+    #[inline(always)]
     fn next_byte(&mut self) -> io::Result<Option<u8>> {
         if self.taken == self.text.len() {
-            let is_line_start = self.text.last().is_none_or(|last| *last == b'\n');
-            self.text.clear();
-            self.source.by_ref().take(MAX_WORD as u64).read_until(b'\n', &mut self.text)?;
-            if is_line_start && is_analog(&self.text) {
-                self.text.retain(|byte| *byte == b'\n');
-            }
-            self.taken = 0;
+            self.read_line()?;
         }
         let byte = self.text.get(self.taken).copied();
         self.taken += usize::from(byte.is_some());
         Ok(byte)
+    }
+
+    #[inline(never)]
+    fn read_line(&mut self) -> io::Result<()> {
+        let is_line_start = self.text.last().is_none_or(|last| *last == b'\n');
+        self.text.clear();
+        self.source.by_ref().take(MAX_WORD as u64).read_until(b'\n', &mut self.text)?;
+        if is_line_start && is_analog(&self.text) {
+            self.text.retain(|byte| *byte == b'\n');
+        }
+        self.taken = 0;
+        Ok(())
     }
 
     /// Moves to the next word of a section. False means its `$end`.
