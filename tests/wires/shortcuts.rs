@@ -177,7 +177,7 @@ fn state(machine: &mut Machine) -> String {
             .enumerate()
             .map(|(index, part)| (port.traffic(index), part.services.state()))
             .collect();
-        let complaints: Vec<_> = port.complaints().iter().map(|it| (&it.rule, it.at.nanos)).collect();
+        let complaints: Vec<_> = port.complaints().iter().map(|it| (&it.rule, it.at)).collect();
         let wires = [port.wire_levels(), port.floating_wires(), port.floating_noticed()];
         format!("{cycle} {cpu:?} {registers:?} {wires:x?} {parts:?} {complaints:?} {log:x?}")
     })

@@ -29,7 +29,7 @@ impl DirectDevice {
     #[inline(always)]
     pub fn event(&mut self, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
         match &mut self.0 {
-            Kind::Native(device) => device.call(Callback::Event, cycle, event, answer),
+            Kind::Native(device) => device.event(cycle, event, answer),
             Kind::Other(device) => device.call(Callback::Event, cycle, event, answer),
         }
     }

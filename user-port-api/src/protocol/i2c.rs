@@ -235,7 +235,12 @@ impl I2cTarget {
     }
 
     /// Follows the lines, and calls `device` as the bytes go by.
+    #[inline(always)]
     pub fn event(&mut self, port: &mut Port, device: &mut impl I2cDevice) {
+        self.follow_lines(&mut port.reborrow(), device);
+    }
+
+    fn follow_lines(&mut self, port: &mut Port, device: &mut impl I2cDevice) {
         let now = Some(port.now());
         if port.changed(self.sda) && self.last.own_change != now {
             // The hold time is zero, so SDA may change as SCL falls. A change as SCL rises is late data.

@@ -125,12 +125,20 @@ struct Frame {
 }
 
 /// When each thing last happened.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Times {
-    edge: Option<u64>,
-    mosi_changed: Option<u64>,
-    mosi_read: Option<u64>,
-    deselected: Option<u64>,
+    edge: u64,
+    mosi_changed: u64,
+    mosi_read: u64,
+    deselected: u64,
+}
+
+/// For what has not happened yet: centuries before power-on, as time wraps. That is quicker to check than an `Option`.
+const LONG_AGO: u64 = 1 << 63;
+
+#[inline(always)]
+fn check(port: &mut Port, rule: &'static Rule, what: &'static str, least: u64, since: u64) {
+    Minimum::new(rule, what, least).check_span(port, port.now().wrapping_sub(since));
 }
 
 impl SpiTarget {
@@ -150,7 +158,7 @@ impl SpiTarget {
             timing: SpiTiming::ANY_SPEED,
             frame: None,
             is_set_up: false,
-            last: Times::default(),
+            last: Times { edge: LONG_AGO, mosi_changed: LONG_AGO, mosi_read: LONG_AGO, deselected: LONG_AGO },
         }
     }
 
@@ -175,16 +183,21 @@ impl SpiTarget {
     pub fn event(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
         let SpiPins { cs, clk, mosi, .. } = self.pins;
         if port.changed(mosi) {
-            Minimum::new(&MOSI_HOLD, "MOSI's hold time after the clock's edge", self.timing.mosi_hold)
-                .check(port, self.last.mosi_read);
-            self.last.mosi_changed = Some(port.now());
+            check(
+                port,
+                &MOSI_HOLD,
+                "MOSI's hold time after the clock's edge",
+                self.timing.mosi_hold,
+                self.last.mosi_read,
+            );
+            self.last.mosi_changed = port.now();
         }
         if port.changed(cs) || !self.is_set_up && port.driven() & cs != 0 {
             self.follow_cs_and_clock(&mut port.reborrow(), device);
         } else if port.changed(clk) {
             if port.is_high(clk) == self.reads_on_rise {
                 self.shift_in(port, device);
-                self.last.edge = Some(port.now());
+                self.last.edge = port.now();
             } else {
                 self.shift_out(port, device);
             }
@@ -207,7 +220,7 @@ impl SpiTarget {
             if !port.rose(cs) {
                 self.shift_in(port, device);
             }
-            self.last.edge = Some(port.now());
+            self.last.edge = port.now();
         }
         if port.rose(cs) {
             self.deselect(port, device);
@@ -226,15 +239,25 @@ impl SpiTarget {
     }
 
     /// Begins a frame, as a fall of /CS does.
+    #[inline(always)]
     pub fn select(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
+        self.begin_frame(&mut port.reborrow(), device);
+    }
+
+    fn begin_frame(&mut self, port: &mut Port, device: &mut impl SpiDevice) {
         let SpiPins { cs, clk, .. } = self.pins;
         if port.driven() & cs == cs {
             port.excuse(false);
         }
-        Minimum::new(&CS_HIGH, "/CS's high time", self.timing.cs_high).check(port, self.last.deselected);
+        check(port, &CS_HIGH, "/CS's high time", self.timing.cs_high, self.last.deselected);
         if self.is_set_up {
-            Minimum::new(&CS_HOLD, "the time from the clock's edge to /CS falling", self.timing.cs_hold)
-                .check(port, self.last.edge);
+            check(
+                port,
+                &CS_HOLD,
+                "the time from the clock's edge to /CS falling",
+                self.timing.cs_hold,
+                self.last.edge,
+            );
         }
         self.frame = Some(Frame {
             selected_at: port.now(),
@@ -257,9 +280,14 @@ impl SpiTarget {
         port.release(self.pins.miso);
         let is_meant = frame.is_clocked && !frame.may_be_accidental;
         if is_meant {
-            Minimum::new(&CS_HOLD, "the time from the clock's edge to /CS rising", self.timing.cs_hold)
-                .check(port, self.last.edge);
-            self.last.deselected = Some(port.now());
+            check(
+                port,
+                &CS_HOLD,
+                "the time from the clock's edge to /CS rising",
+                self.timing.cs_hold,
+                self.last.edge,
+            );
+            self.last.deselected = port.now();
         }
         device.deselect(port, if is_meant { frame.bits } else { 0 });
     }
@@ -273,15 +301,25 @@ impl SpiTarget {
         }
         let SpiTiming { period, cs_setup, mosi_setup, .. } = self.timing;
         if frame.is_clocked {
-            Minimum::new(&CLK_PERIOD, "the clock's period", period).check(port, self.last.edge);
+            check(port, &CLK_PERIOD, "the clock's period", period, self.last.edge);
         } else {
-            Minimum::new(&CS_SETUP, "the time from /CS falling to the clock's first edge", cs_setup)
-                .check(port, Some(frame.selected_at));
+            check(
+                port,
+                &CS_SETUP,
+                "the time from /CS falling to the clock's first edge",
+                cs_setup,
+                frame.selected_at,
+            );
         }
         if !device.ignores_mosi() {
-            Minimum::new(&MOSI_SETUP, "MOSI's setup time before the clock's edge", mosi_setup)
-                .check(port, self.last.mosi_changed);
-            self.last.mosi_read = Some(port.now());
+            check(
+                port,
+                &MOSI_SETUP,
+                "MOSI's setup time before the clock's edge",
+                mosi_setup,
+                self.last.mosi_changed,
+            );
+            self.last.mosi_read = port.now();
         }
         frame.is_clocked = true;
         frame.incoming = frame.incoming << 1 | u8::from(port.is_high(self.pins.mosi));

@@ -215,8 +215,9 @@ impl<const BURST: bool, const STEPPING: bool> Bus for BoardBus<'_, BURST, STEPPI
 
     #[inline(always)]
     fn skip_turns(&mut self, turns: u8, cycles_a_turn: u8) -> u8 {
-        let turns =
-            u64::from(turns).min(self.io.horizon().saturating_sub(self.cycle) / u64::from(cycles_a_turn));
+        // In turns with the port, the horizon may lie past edges that a peripheral could answer.
+        let limit = if STEPPING { self.io.horizon().min(self.io.next_event()) } else { self.io.horizon() };
+        let turns = u64::from(turns).min(limit.saturating_sub(self.cycle) / u64::from(cycles_a_turn));
         self.cycle += turns * u64::from(cycles_a_turn);
         turns as u8
     }

@@ -417,14 +417,14 @@ impl Io {
     #[inline(never)]
     fn follow_train(&mut self, until: u64, pc: u16) {
         let others = self.first_event_besides_port();
-        if others <= until {
+        if others <= self.next_event {
             return self.play_next_event(until, pc);
         }
-        if let Some(cycle) = self.port.follow_train(until, pc) {
+        if let Some(cycle) = self.port.follow_train(until.min(others - 1), pc) {
             return self.note_port(cycle);
         }
-        self.events[Chip::Port as usize] = self.port.deadline();
-        self.next_event = others.min(self.port.deadline());
+        self.events[Chip::Port as usize] = self.port.next_event();
+        self.next_event = others.min(self.events[Chip::Port as usize]);
     }
 
     #[inline(never)]
@@ -495,15 +495,26 @@ impl Io {
         self.horizon
     }
 
-    /// Plays the events up to `cycle`. Unless anything needs looking at, moves the horizon on to the next one or to
-    /// `until`. Returns the horizon.
-    #[inline(always)]
-    pub(super) fn extend_burst(&mut self, cycle: u64, pc: u16, until: u64) -> u64 {
+    /// Plays the events up to `cycle`. Unless anything needs looking at, moves the horizon towards `limit`, past the
+    /// edges of a train, which the caller will now play with [`Self::play_edges`]. Returns whether it did.
+    #[inline(never)]
+    pub(super) fn take_over_edges(&mut self, cycle: u64, pc: u16, limit: u64) -> bool {
         self.catch_up(cycle, pc);
         if self.horizon != 0 {
-            self.horizon = self.next_event.min(until);
+            self.horizon = self.first_event_besides_port().min(self.port.edges_suffice_until()).min(limit);
         }
-        self.horizon
+        cycle < self.horizon
+    }
+
+    /// Plays a train's edges up to `cycle`, which lies before the horizon. Returns whether nothing else happened.
+    #[inline(always)]
+    pub(super) fn play_edges(&mut self, cycle: u64, pc: u16) -> bool {
+        self.port.play_edges(cycle, pc).inspect(|&cycle| self.note_port(cycle)).is_none()
+    }
+
+    #[inline(always)]
+    pub(super) fn next_event(&self) -> u64 {
+        self.next_event
     }
 
     #[inline(always)]

@@ -248,13 +248,13 @@ impl Machine {
                 return stop;
             }
             let limit = until.min(self.io.burst_limit(self.cycle, &self.cpu));
-            let ending = if let Some(lag) = self.step_lag().filter(|_| limit > self.cycle) {
+            let ending = if self.is_in_dense_train(limit) {
+                self.run_beside_train(until)
+            } else if let Some(lag) = self.step_lag().filter(|_| limit > self.cycle) {
                 self.run_beside_steps(until, lag)
             } else if self.cpu.state == State::Waiting {
                 self.cycle = limit.max(self.cycle + 1);
                 Ending::Waiting
-            } else if self.is_in_dense_train(limit) {
-                self.run_beside_train(until)
             } else if self.may_be_polling(limit) {
                 self.skip_polling(limit).unwrap_or_else(|| self.burst(limit.min(self.io.horizon())))
             } else {

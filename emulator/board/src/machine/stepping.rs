@@ -59,7 +59,9 @@ impl Machine {
     /// Whether a burst to `limit` would soon be ended by a train of the VIA's edges.
     #[inline]
     pub(super) fn is_in_dense_train(&self, limit: u64) -> bool {
-        self.io.port.is_train_edge(limit) && limit < self.cycle + SPARSE_EDGES
+        self.io.port.is_train_edge(limit)
+            && limit < self.cycle + SPARSE_EDGES
+            && self.cpu.state == State::Running
     }
 
     /// Runs instructions and plays the events after each, until one needs looking at or they thin out.
@@ -76,8 +78,15 @@ impl Machine {
             if ending != Ending::Ordinary || !bus.holds(pc) {
                 break ending;
             }
-            let horizon = bus.io.extend_burst(bus.cycle, pc, until);
-            if !(bus.cycle + 1..bus.cycle + SPARSE_EDGES).contains(&horizon) {
+            let (cycle, io) = (bus.cycle, &mut *bus.io);
+            let goes_on = match (io.next_event() <= cycle, cycle < io.horizon()) {
+                (false, is_early) => is_early,
+                // Only the edges that were taken over can come before the horizon.
+                (true, true) if io.play_edges(cycle, pc) => true,
+                // The next byte's train may follow soon.
+                (true, _) => io.take_over_edges(cycle, pc, until.min(cycle + SPARSE_EDGES)),
+            };
+            if !goes_on {
                 break ending;
             }
             bus.instruction = pc;

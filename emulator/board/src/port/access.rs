@@ -4,8 +4,8 @@ use user_port_api::abi::flag;
 
 use super::Port;
 use super::probe::{Activity, CardAccess};
-use super::settling::Calls;
 use super::via2::{self, CONTROL_LINES, LINES_READ, PORT_A, PORT_B};
+use super::wires::News;
 use chips::via::register::{DDRA, DDRB, IER, ORA, ORA_NO_HANDSHAKE, ORB, T2CH};
 use plugins::Access;
 
@@ -17,6 +17,12 @@ impl Port {
         let pins =
             if self.parts.attached.polled > 0 { self.read_polled(register) } else { self.via.levels() };
         self.notice_floating(register);
+        if self.shortcuts.has_brief_access
+            && let Some((value, _)) = self.via.steady_value(register, pins)
+        {
+            self.show_access(Activity::Read { register, value });
+            return value;
+        }
         let value = self.via.read(register, pins);
         self.follow_access(Activity::Read { register, value }, false);
         value
@@ -25,17 +31,23 @@ impl Port {
     /// Writes a VIA2 register in the synced cycle.
     #[inline]
     pub fn write(&mut self, register: u8, value: u8) {
-        // With plain access, an unheard write takes a path of its own and seldom gets here.
-        if self.shortcuts.has_plain_access
-            || !self.level_changes(register, value).is_some_and(|changes| self.write_unheard(changes))
+        if self.shortcuts.has_brief_access
+            && self.level_changes(register, value).is_some_and(|changes| self.write_unheard(changes))
         {
-            if self.ddr.watched != 0 {
-                self.watch_for_forgotten_ddr(register, value);
+            self.show_access(Activity::Write { register, value });
+            if self.parts.attached.polled > 0 && self.parts.write(self.wires.via2(), true, self.cycle) {
+                self.settle_polled();
+            } else if !self.shortcuts.is_unobserved {
+                self.show_wires(self.moment());
             }
-            self.via.write(register, value);
-            if matches!(register, IER | T2CH) && self.via.pins_may_interrupt() {
-                self.floating_noticed |= self.wires.floating() & CONTROL_LINES;
-            }
+            return;
+        }
+        if self.ddr.watched != 0 {
+            self.watch_for_forgotten_ddr(register, value);
+        }
+        self.via.write(register, value);
+        if matches!(register, IER | T2CH) && self.via.pins_may_interrupt() {
+            self.floating_noticed |= self.wires.floating() & CONTROL_LINES;
         }
         let is_port_write = matches!(register, ORB | ORA | DDRB | DDRA | ORA_NO_HANDSHAKE);
         self.follow_access(Activity::Write { register, value }, is_port_write);
@@ -110,7 +122,7 @@ impl Port {
     }
 
     #[inline(always)]
-    fn follow_access(&mut self, access: Activity, is_port_write: bool) {
+    fn show_access(&mut self, access: Activity) {
         if !self.shortcuts.is_unobserved {
             let now = self.moment();
             if self.trace.is_some() {
@@ -118,8 +130,13 @@ impl Port {
             }
             self.probes.each(|probe| probe.see(now, access));
         }
+    }
+
+    #[inline(always)]
+    fn follow_access(&mut self, access: Activity, is_port_write: bool) {
+        self.show_access(access);
         if self.follow_via(is_port_write) {
-            self.settle_edge(Calls::None);
+            self.settle_edge(News::Edges);
         } else {
             self.conclude_edge();
         }
@@ -130,7 +147,7 @@ impl Port {
         self.journal.outside.info(access.describe(self.moment(), &self.journal.labels));
     }
 
-    /// Calls version 1's `read` where it is due. Returns the pins as the register shows them.
+    /// News version 1's `read` where it is due. Returns the pins as the register shows them.
     #[inline(never)]
     fn read_polled(&mut self, register: u8) -> u32 {
         let port = match register {
@@ -140,11 +157,10 @@ impl Port {
         };
         let (shown, changed) = self.parts.read(port, self.cycle);
         if changed {
-            self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
-            self.settle(Calls::None);
+            self.settle_polled();
         }
         // Port A shows the answer even on the VIA's own outputs; port B reads its register there.
-        let outranked = self.wires.others().wires() | self.wires.via2().wires() & !PORT_A;
+        let outranked = self.wires.others().wires() | self.wires.via2_wires() & !PORT_A;
         via2::pins_of(self.wires.levels() & !(shown.low & !outranked) | shown.high & !outranked)
     }
 }
@@ -175,7 +191,7 @@ impl Port {
         }
         if is_active {
             self.parts.gather(&mut self.wires);
-            self.settle(Calls::Pending);
+            self.settle(News::Anything);
         } else {
             self.parts.update_first_wake();
             self.conclude(now);

@@ -3,9 +3,8 @@
 //! While nothing is attached to SDA or SCL, the machine keeps that bus to itself and calls none of this.
 
 use super::Port;
-use super::settling::Calls;
 use super::wire::{I2C, Wire};
-use super::wires::{Drive, Drives};
+use super::wires::{Drive, Drives, News};
 use chips::via::Outputs;
 
 /// VIA1 has SDA on PA0 and SCL on PA1.
@@ -45,7 +44,7 @@ impl Port {
         for (party, drive) in [via1, targets].into_iter().enumerate() {
             if std::mem::replace(&mut self.i2c_drives[party], drive) != drive {
                 self.gather_board();
-                self.settle(Calls::None);
+                self.settle(News::Edges);
             }
         }
         ((!self.wires.levels() & I2C) >> VIA1_PINS_TO_WIRES) as u32

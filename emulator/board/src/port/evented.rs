@@ -84,7 +84,7 @@ impl Evented {
     #[inline(always)]
     pub fn prepare_event(&mut self, wires: &Wires, news: News, now: u64) -> bool {
         let inverted = (wires.levels() ^ self.heard_levels) & self.wires;
-        let is_due = self.answer.wake <= now;
+        let is_due = news >= News::Wakes && self.answer.wake <= now;
         let mut causes = 0;
         if news == News::Anything {
             causes = mem::take(&mut self.pending);
@@ -130,8 +130,7 @@ impl Evented {
             || new.wake != old.wake
             || new.drive != old.drive
             || new.flags != old.flags
-            || new.pull_up != old.pull_up
-            || new.pull_down != old.pull_down
+            || [new.pull_up, new.pull_down] != [old.pull_up, old.pull_down]
     }
 
     /// Makes a callback other than an event. Returns whether the wires must settle because of it.

@@ -5,10 +5,9 @@ use anyhow::Result;
 use super::Port;
 use super::netlist::Netlist;
 use super::probe::{Probe, ProbeId};
-use super::settling::Calls;
 use super::slot::Slot;
 use super::via2::{PORT_A, PORT_B};
-use super::wires::Wires;
+use super::wires::{News, Wires};
 use host::stream::{EndpointError, Stream};
 use plugins::{Callback, Loaded, Plan, PlanError, Source};
 
@@ -81,7 +80,7 @@ impl Port {
                 slot.announce_stream();
             }
         }
-        self.settle(Calls::Pending);
+        self.settle(News::Anything);
     }
 
     /// Adds a watcher, which is first shown every wire.
@@ -121,8 +120,7 @@ impl Port {
     /// RESB rises. The levels that peripherals took up meanwhile were no edges to the VIA.
     pub fn end_reset(&mut self) {
         self.parts.catch_up(self.cycle);
-        self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
-        self.settle(Calls::None);
+        self.settle_polled();
         self.via.reset();
         self.rewire();
         self.parts.slots.iter_mut().for_each(Slot::forget_traffic);
@@ -160,7 +158,7 @@ impl Port {
             wants_real_time |= slot.wants_real_time();
         }
         if calls_are_due {
-            self.settle(Calls::Pending);
+            self.settle(News::Anything);
         }
         if self.probes.is_any_broken() {
             self.finish_probes();
@@ -202,7 +200,7 @@ impl Port {
         self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
         self.gather_board();
         self.follow_via(false);
-        self.settle(Calls::Pending);
+        self.settle(News::Anything);
         self.ddr.watched = self.parts.attached.input_wires & (PORT_A | PORT_B) & !self.wires.ever_driven();
     }
 }

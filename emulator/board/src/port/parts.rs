@@ -128,7 +128,7 @@ impl Parts {
     #[inline(always)]
     pub fn step(&mut self, limit: u64, wires: &Wires) -> Option<u64> {
         // Under the VIA's drive a level changes nothing, until that lets go.
-        let heeded = !wires.via2().wires() as u32;
+        let heeded = !wires.via2_wires() as u32;
         if let [Slot { running: Running::Polled(polled), .. }] = &mut self.slots[..] {
             return polled.step(limit, heeded);
         }

@@ -57,6 +57,7 @@ impl Parts {
     fn run_round(&mut self, wires: &Wires, news: News, journal: &mut Journal) {
         match news {
             News::Edges => self.tell_all(wires, News::Edges, journal),
+            News::Wakes => self.tell_all(wires, News::Wakes, journal),
             News::Anything => self.tell_all_everything(wires, journal),
         }
     }
@@ -89,7 +90,7 @@ impl Parts {
                 self.gather(wires);
             }
             let (_, news) = wires.resolve();
-            self.run_round(wires, news, journal);
+            self.run_round(wires, news.max(News::Wakes), journal);
         }
         self.update_first_wake();
     }

@@ -6,16 +6,6 @@ use super::round::MAX_ROUNDS;
 use super::via2::{self, CB1, CB2};
 use super::wires::News;
 
-/// Why peripherals must be called even if their wires stay as they are.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Calls {
-    None,
-    /// A wake time has come.
-    Wakes,
-    /// Anything else, such as a start or news of a stream.
-    Pending,
-}
-
 impl Port {
     /// Puts the VIA's outputs on the wires. Returns whether that may have changed them.
     #[inline(always)]
@@ -48,17 +38,24 @@ impl Port {
         self.doubled_lines = via2::doubled_lines(self.via_outputs.driven);
     }
 
-    /// Settles the present cycle's edge.
+    /// Settles the present cycle's edge. `news` is what the peripherals are owed, whatever the wires have done.
     #[inline(never)]
-    pub(super) fn settle(&mut self, calls: Calls) {
-        self.settle_edge(calls);
+    pub(super) fn settle(&mut self, news: News) {
+        self.settle_edge(news);
     }
 
-    /// The same, for the hot paths.
+    /// The same after a version 1 peripheral has changed its levels.
+    #[inline(never)]
+    pub(super) fn settle_polled(&mut self) {
+        self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
+        self.settle(News::Edges);
+    }
+
+    /// [`Self::settle`] for the hot paths.
     #[inline(always)]
-    pub(super) fn settle_edge(&mut self, calls: Calls) {
+    pub(super) fn settle_edge(&mut self, news: News) {
         let now = self.moment();
-        self.settle_parts(now, calls);
+        self.settle_parts(now, news);
         self.end_instant();
     }
 
@@ -77,19 +74,18 @@ impl Port {
             if !self.follow_via(false) {
                 break;
             }
-            self.settle_parts(self.moment(), Calls::None);
+            self.settle_parts(self.moment(), News::Edges);
         }
     }
 
     /// Lets the peripherals answer until the wires are steady, then shows those to the VIA.
     #[inline(always)]
-    pub(super) fn settle_parts(&mut self, now: Moment, calls: Calls) {
-        let (changed, news) = self.wires.resolve();
-        if changed & self.parts.attached.evented_wires != 0 || calls != Calls::None {
-            let news = if calls == Calls::Pending || !self.parts.may_invert { News::Anything } else { news };
-            let is_answered = self.parts.begin_rounds(&self.wires, news, now, &mut self.journal);
+    pub(super) fn settle_parts(&mut self, now: Moment, news: News) {
+        let (changed, of_wires) = self.wires.resolve();
+        if changed & self.parts.attached.evented_wires != 0 || news > News::Edges {
+            let news = if self.parts.may_invert { news.max(of_wires) } else { News::Anything };
             // Even with no answer, a wake time may be used up, or a wire may have begun to float.
-            if is_answered || calls != Calls::None || news == News::Anything {
+            if self.parts.begin_rounds(&self.wires, news, now, &mut self.journal) || news > News::Edges {
                 self.end_rounds(now);
             }
         }

@@ -13,6 +13,8 @@ pub struct Shortcuts {
     pub is_unobserved: bool,
     /// No probe, trace or version 1 peripheral has to be told of an access to VIA2.
     pub has_plain_access: bool,
+    /// They must be told, but an access that changes nothing else needs no settling and no look ahead.
+    pub has_brief_access: bool,
     /// None of them has to see each read of a polling loop.
     pub skips_polling: bool,
     /// The VIA's pins that no version 2 peripheral, jumper or control input of its own is on.
@@ -54,18 +56,20 @@ impl Port {
             _ => Steps::Deferred,
         };
         let probes_can_wait = needs.is_none() || needs == Some(Needs::Times) && attached.stepped == 0;
-        let may_invert = needs < Some(Needs::EveryRead);
+        let takes_long_way = needs == Some(Needs::EveryRead);
+        let has_plain_access = needs.is_none() && attached.polled == 0;
         self.shortcuts = Shortcuts {
-            invertible_lines: if may_invert { !self.netlist.joins.wires() } else { 0 },
+            invertible_lines: if takes_long_way { 0 } else { !self.netlist.joins.wires() },
             is_unobserved: needs.is_none(),
-            has_plain_access: needs.is_none() && attached.polled == 0,
-            skips_polling: needs < Some(Needs::EveryRead) && attached.polled == 0,
+            has_plain_access,
+            has_brief_access: !has_plain_access && !takes_long_way,
+            skips_polling: !takes_long_way && attached.polled == 0,
             unheard_pins: ((PORT_A | PORT_B) & !CONTROL_LINES & !answering) as u32,
             is_wave_unheard: probes_can_wait && (answering | attached.polled_wires) & (CB1 | CB2) == 0,
             steps,
             is_header_only: attached.cards.is_empty() && !has_i2c,
         };
-        self.parts.may_invert = may_invert;
+        self.parts.may_invert = !takes_long_way;
         self.journal.unseen = self.probes.needs().map(|_| self.journal.unseen.take().unwrap_or_default());
         (self.plain_until, self.train_end, self.deadline) = (0, 0, self.due);
     }

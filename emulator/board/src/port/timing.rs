@@ -3,8 +3,8 @@
 use super::Port;
 use super::journal::{Moment, Request};
 use super::probe;
-use super::settling::Calls;
 use super::shortcuts::Steps;
+use super::wires::News;
 
 impl Port {
     /// The synced cycle.
@@ -126,13 +126,13 @@ impl Port {
     /// Plays out what happens after the last cycle, up to and including this one's edge.
     #[inline(never)]
     fn enter_cycle(&mut self, polled_changed: bool) {
-        let mut calls = Calls::None;
+        let mut news = News::Edges;
         if self.parts.first_wake_cycle <= self.cycle || polled_changed {
-            calls = self.lead_up_to_edge(polled_changed);
+            news = self.lead_up_to_edge(polled_changed);
         }
         self.via.sync(self.cycle);
-        if self.follow_via(false) || calls != Calls::None || polled_changed {
-            self.settle_edge(calls);
+        if self.follow_via(false) || news != News::Edges || polled_changed {
+            self.settle_edge(news);
         } else {
             self.conclude_edge();
         }
@@ -140,22 +140,22 @@ impl Port {
 
     /// Plays what peripherals did since the last edge. That comes first, so that the shift register samples it at this one.
     #[inline(never)]
-    fn lead_up_to_edge(&mut self, polled_changed: bool) -> Calls {
+    fn lead_up_to_edge(&mut self, polled_changed: bool) -> News {
         self.via.sync(self.cycle.saturating_sub(1));
         let edge = self.moment();
         while self.parts.first_wake < edge.nanos {
             let between = Moment { nanos: self.parts.first_wake, ..edge };
-            self.settle_parts(between, Calls::Wakes);
+            self.settle_parts(between, News::Wakes);
             self.conclude(between);
         }
         if polled_changed {
             self.parts.gather_polled(&mut self.wires, &self.netlist.joins);
             // The order matters only where the VIA acts at this edge.
             if self.via.next_event() == self.cycle {
-                self.settle_parts(edge, Calls::None);
+                self.settle_parts(edge, News::Edges);
             }
         }
-        if self.parts.first_wake == edge.nanos { Calls::Wakes } else { Calls::None }
+        if self.parts.first_wake == edge.nanos { News::Wakes } else { News::Edges }
     }
 
     /// The instant is over: looks ahead, and tells those who watch.

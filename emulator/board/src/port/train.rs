@@ -15,7 +15,6 @@ impl Port {
         let may_go_unheard = lines == CB2 && self.shortcuts.is_wave_unheard && self.deadline == self.due;
         let is_plain = self.can_invert(lines)
             && !may_go_unheard
-            && self.parts.attached.polled == 0
             && self.contention.pending.is_empty()
             && !self.via.heeds_own_edges();
         if is_plain { self.via.train_end().min(self.parts.first_wake_cycle) } else { 0 }
@@ -27,42 +26,88 @@ impl Port {
         event < self.train_end && event == self.due
     }
 
-    /// Plays the train's next edge, and more up to `limit`. If the machine must know of one, stops there, and returns
-    /// its cycle.
+    /// The cycle before which [`Self::play_edges`] alone keeps the port up to date.
+    #[inline(always)]
+    pub(crate) fn edges_suffice_until(&self) -> u64 {
+        let suffice = self.is_train_edge(self.deadline) && self.parts.attached.polled == 0;
+        if suffice { self.train_end } else { self.next_event() }
+    }
+
+    /// Plays the train's edges up to `limit`, and looks ahead. If the machine must know of one, stops there, and
+    /// returns its cycle.
     #[inline(always)]
     pub(crate) fn follow_train(&mut self, limit: u64, pc: u16) -> Option<u64> {
-        let end = self.train_end.min(limit + 1);
+        let limit = limit.min(self.train_end - 1);
+        let stopped_in = if self.parts.attached.polled == 0 {
+            self.play_edges(limit, pc)
+        } else {
+            self.play_edges_beside_steps(limit, pc)
+        };
+        if stopped_in.is_none() {
+            self.look_ahead();
+        }
+        stopped_in
+    }
+
+    /// The same without looking ahead, and with no version 1 peripheral. The next event then stays an edge that has
+    /// passed, so whatever catches up next calls [`Self::follow_train`], which puts that right.
+    #[inline(always)]
+    pub(crate) fn play_edges(&mut self, limit: u64, pc: u16) -> Option<u64> {
+        self.play_edges_to_all(limit, pc, false)
+    }
+
+    #[inline(never)]
+    fn play_edges_beside_steps(&mut self, limit: u64, pc: u16) -> Option<u64> {
+        self.play_edges_to_all(limit, pc, true)
+    }
+
+    /// Compiled twice, so that the common case does not pay for version 1.
+    #[inline(always)]
+    fn play_edges_to_all(&mut self, limit: u64, pc: u16, has_version_1: bool) -> Option<u64> {
         self.pc = pc;
-        loop {
+        let is_watched = self.via.shifts_in() || !self.shortcuts.is_unobserved;
+        while self.via.next_event() <= limit {
+            if has_version_1 && let Some(cycle) = self.step_towards(self.via.next_event(), pc) {
+                return Some(cycle);
+            }
             self.cycle = self.via.next_event();
             let pins = self.via.make_train_edge();
             let lines = via2::lines_of(pins) & (CB1 | CB2);
             self.invert_via(pins, lines);
+            if has_version_1 && self.parts.write(self.wires.via2(), false, self.cycle) {
+                self.settle_polled();
+                return Some(self.cycle);
+            }
             if self.announce_edges() {
                 return Some(self.cycle);
             }
-            if self.via.shifts_in() {
-                self.check_shift_hold(lines, self.moment());
-            }
             self.via.see_own_edges(via2::pins_of(lines));
-            if !self.shortcuts.is_unobserved {
-                self.show_wires(self.moment());
+            if is_watched {
+                self.show_train_edge(lines);
             }
-            if self.via.next_event() >= end {
-                break;
-            }
-        }
-        if self.via.next_event() < self.train_end {
-            self.due = self.via.next_event();
-            self.deadline = self.deadline.max(self.due);
-        } else {
-            self.end_train();
         }
         None
     }
 
+    #[inline(always)]
+    fn look_ahead(&mut self) {
+        if self.via.next_event() < self.train_end {
+            self.due = self.via.next_event();
+            // The deadline of a wave that nobody hears lies further off, and stays there.
+            self.deadline = self.deadline.max(self.due);
+        } else {
+            self.conclude_edge();
+        }
+    }
+
     #[inline(never)]
-    fn end_train(&mut self) {
-        self.conclude_edge();
+    fn show_train_edge(&mut self, lines: u64) {
+        let now = self.moment();
+        if self.via.shifts_in() {
+            self.check_shift_hold(lines, now);
+        }
+        if !self.shortcuts.is_unobserved {
+            self.show_wires(now);
+        }
     }
 }

@@ -112,11 +112,14 @@ impl Joins {
     }
 }
 
-/// What may be new to a listener.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What may be new to the peripherals. Each kind includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum News {
-    /// Levels, and wake times that have come. Each wire has the drivers that it had.
+    /// Levels, on wires that have the drivers that they had.
     Edges,
+    /// Wake times that have come.
+    Wakes,
+    /// A change of drivers, a start, or news of a stream or a control.
     Anything,
 }
 
@@ -124,6 +127,8 @@ pub enum News {
 pub struct Wires {
     /// VIA2 is kept apart from the other parties, since it changes far more often.
     via2: Drive,
+    /// The wires that it has inverted since.
+    via2_inversions: u64,
     others: Drives,
     /// Version 1 peripherals cannot let go, so they count only where nobody else drives.
     yielding: Drive,
@@ -155,6 +160,7 @@ impl Wires {
     pub fn new(floating_level: Floating, joins: &Joins) -> Self {
         let mut wires = Self {
             via2: Drive::default(),
+            via2_inversions: 0,
             others: Drives::default(),
             yielding: Drive::default(),
             pulls: Pulls::default(),
@@ -179,12 +185,18 @@ impl Wires {
 
     #[inline]
     pub fn via2(&self) -> Drive {
-        self.via2
+        self.via2.inverted(self.via2_inversions)
+    }
+
+    /// The wires that it drives either way.
+    #[inline]
+    pub fn via2_wires(&self) -> u64 {
+        self.via2.wires()
     }
 
     #[inline]
     pub fn set_via2(&mut self, via2: Drive) {
-        (self.via2, self.is_stale) = (via2, true);
+        (self.via2, self.via2_inversions, self.is_stale) = (via2, 0, true);
     }
 
     /// What the board and the version 2 peripherals drive.
@@ -240,7 +252,7 @@ impl Wires {
     /// Returns the wires whose drivers have changed.
     #[inline(never)]
     fn apply_rules(&mut self) -> u64 {
-        let all = self.others.with(self.via2);
+        let all = self.others.with(self.via2());
         let redriven = (all.sum.wires() ^ self.driven())
             | (all.shared ^ self.shared)
             | (self.yielding.wires() ^ self.resolved_yielding);
@@ -261,7 +273,7 @@ impl Wires {
     /// Inverts such wires, which VIA2 drives.
     #[inline(always)]
     pub fn invert_via2(&mut self, wires: u64) {
-        self.via2 = self.via2.inverted(wires);
+        self.via2_inversions ^= wires;
         self.levels ^= wires;
     }
 

@@ -1,6 +1,6 @@
 //! A native version 2 instance.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 
 use anyhow::Result;
@@ -14,6 +14,8 @@ pub struct EventedDevice {
     instance: Box<NativeInstance>,
     /// In the order of [`Callback`].
     callbacks: [Option<abi::Callback>; 4],
+    /// A bundled part's `event` and its userdata. That needs no watch, so it is the shortest call there can be.
+    bare_event: Option<(abi::Callback, *mut c_void)>,
 }
 
 impl EventedDevice {
@@ -32,22 +34,20 @@ impl EventedDevice {
             (offset_of!(abi::Device, report), device.report),
             (offset_of!(abi::Device, finish), device.finish),
         ];
-        Self { callbacks: callbacks.map(known), instance }
+        let callbacks = callbacks.map(known);
+        let bare_event = callbacks[Callback::Event as usize].filter(|_| instance.origin.is_none());
+        Self { callbacks, bare_event: bare_event.zip(Some(device.v1.userdata)), instance }
     }
 
-    /// Out of line, since a bundled part's call needs no watch.
-    #[inline(never)]
-    fn call_library(&self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
-        self.instance.run(Call::Evented(callback), cycle, || self.call_unwatched(callback, event, answer));
-        Ok(())
-    }
-
+    /// Makes [`Callback::Event`].
     #[inline(always)]
-    fn call_unwatched(&self, callback: Callback, event: &Event, answer: &mut Answer) {
-        if let Some(function) = self.callbacks[callback as usize] {
-            // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
-            unsafe { function(event, answer, self.instance.device.base.v1.userdata) }
-        }
+    pub fn event(&mut self, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
+        let Some((function, userdata)) = self.bare_event else {
+            return self.call(Callback::Event, cycle, event, answer);
+        };
+        // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
+        unsafe { function(event, answer, userdata) };
+        Ok(())
     }
 }
 
@@ -61,12 +61,13 @@ impl NativeInstance {
 }
 
 impl Device for EventedDevice {
-    #[inline(always)]
     fn call(&mut self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
-        if self.instance.origin.is_some() {
-            return self.call_library(callback, cycle, event, answer);
+        if let Some(function) = self.callbacks[callback as usize] {
+            let userdata = self.instance.device.base.v1.userdata;
+            // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
+            self.instance
+                .run(Call::Evented(callback), cycle, || unsafe { function(event, answer, userdata) });
         }
-        self.call_unwatched(callback, event, answer);
         Ok(())
     }
 
@@ -130,7 +131,7 @@ impl Device for EventedDevice {
     }
 
     fn cleanup(&mut self, cycle: u64, is_poweroff: bool) {
-        self.callbacks = [None; _];
+        (self.callbacks, self.bare_event) = ([None; _], None);
         self.instance.forget_later_callbacks();
         self.instance.cleanup(cycle, is_poweroff);
     }
