@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::measure::{best_times, instructions, ours, output, peer};
+use crate::measure::{best_times, instructions, ours, output, peer, print_speeds};
 use crate::support::{Scratch, X16PORT, header_flag, repo};
 
 const RUNS: usize = 9;
@@ -40,6 +40,14 @@ const TIGHT_SPI: Loop = Loop {
     setup: "poke DDRB, 7\n .repeat 8, n\n poke ORB, n / 6 * 2\n inc ORB\n .endrepeat",
     pass: "ldy #0\n edge: tya\n and #2\n sta ORB\n inc ORB\n bit ORB\n iny\n bne edge",
     batches: 40,
+};
+/// The most that the port can move: bytes back to back at PHI2, which is an edge in 16 cycles of every 21. PB4 is a
+/// select that stays low. The first byte is $02, a flash's command to program, and no other is an SD card's command.
+const SHIFT: Loop = Loop {
+    name: "the shift register at PHI2",
+    setup: "poke ACR, $18\n poke DDRB, $10\n poke SR, 2\n pause 4",
+    pass: "ldy #0\n byte: tya\n ora #$80\n sta SR\n .repeat 4\n nop\n .endrepeat\n iny\n bne byte",
+    batches: 44,
 };
 const TIMER: Loop = Loop {
     name: "a timer interrupt every 200 cycles",
@@ -155,7 +163,7 @@ fn run_with_panel(scratch: &Scratch, flags: &[&str]) -> Command {
 }
 
 pub fn alone(scratch: &Scratch) {
-    for work in [COMPUTE, BIT_BANG, TIGHT_SPI, TIMER, WAVE, VERA, VERA_NOISE] {
+    for work in [COMPUTE, BIT_BANG, TIGHT_SPI, SHIFT, TIMER, WAVE, VERA, VERA_NOISE] {
         let megacycles = work.assemble(scratch);
         let times = best_times(RUNS, [run(scratch, &[])].into_iter().chain(run_peer(scratch, &[])));
         println!("{}: {}", work.name, beside_peer(megacycles, times[0], times.get(1)));
@@ -165,12 +173,13 @@ pub fn alone(scratch: &Scratch) {
 pub fn with_version_1(scratch: &Scratch) {
     scratch.c_library("pa0.so", COUNTER_V1, &["-O2", "-DPINS=PA0_PIN"]);
     scratch.c_library("ca1.so", COUNTER_V1, &["-O2", "-DPINS=(PA0_PIN|CA1_PIN)"]);
+    scratch.c_library("cb.so", COUNTER_V1, &["-O2", "-DPINS=(CB1_PIN|CB2_PIN)"]);
     scratch.write("host.c", format!("#define CYCLES 100000000\n{BARE_HOST}"));
     scratch.tool("cc", &["-O2", &header_flag(), "host.c", "./pa0.so", "-o", "host"]);
     let on_ca1 = Loop { name: "waiting for CA1, which the library is on", ..WAITING };
-    for (work, library) in
-        [(BIT_BANG, "./pa0.so"), (TIMER, "./pa0.so"), (WAITING, "./pa0.so"), (on_ca1, "./ca1.so")]
-    {
+    let shift = Loop { batches: SHIFT.batches / 4, ..SHIFT };
+    let loops = [BIT_BANG, TIMER, WAITING, TIGHT_SPI].map(|work| (work, "./pa0.so"));
+    for (work, library) in loops.into_iter().chain([(on_ca1, "./ca1.so"), (shift, "./cb.so")]) {
         let (megacycles, flags) = (work.assemble(scratch), ["-user-peripheral", library]);
         let recording = run(scratch, &[&flags[..], &["-vcd", "port.vcd"]].concat());
         let shown = run_with_panel(scratch, &[flags, BUTTON].concat());
@@ -186,7 +195,7 @@ pub fn with_version_1(scratch: &Scratch) {
 }
 
 pub fn with_panel(scratch: &Scratch) {
-    for work in [COMPUTE, BIT_BANG, TIGHT_SPI, WAVE] {
+    for work in [COMPUTE, BIT_BANG, TIGHT_SPI, WAVE, SHIFT] {
         let mhz = work.assemble(scratch) / best_times(RUNS, [run_with_panel(scratch, &BUTTON)])[0];
         println!("{}, with the panel under warp: {mhz:.0} MHz", work.name);
     }
@@ -225,20 +234,27 @@ pub fn with_parts(scratch: &Scratch) {
         (TIGHT_SPI, &["./chip.wasm,SCK=PB0,MOSI=PB1"][..]),
         (TIGHT_SPI, &one_busy),
         (TIGHT_SPI, &on_spi),
+        (SHIFT, &["spi-flash"]),
+        (SHIFT, &["sd-card"]),
+        (SHIFT, &["ssd1306,scl=PB6,sda=PB7,cs=PB4,dc=VCC"]),
+        (SHIFT, &["74hc595,srclk=PB6,ser=PB7,rclk=PB4"]),
         (I2C, &["ssd1306"]),
         (I2C, &["lm75"]),
         (I2C, &["i2c-eeprom"]),
     ];
     let singles = [0, 1, 2, 3, 5, 6].map(|index| (TIGHT_SPI, &on_spi[index..=index]));
-    for (work, parts) in singles.into_iter().chain(others) {
-        let work = Loop { batches: work.batches / 4, ..work };
+    let mut runs = Vec::new();
+    for (index, (work, parts)) in singles.into_iter().chain(others).enumerate() {
+        let (megacycles, rom) =
+            (Loop { batches: work.batches / 2, ..work }.assemble(scratch), format!("{index}.bin"));
+        scratch.write(&rom, scratch.read("rom.bin"));
         let attached = parts.iter().flat_map(|part| ["-user-peripheral", part]);
         // The loop sends no real commands, and a part may say so.
-        let flags: Vec<_> = attached.chain(["-allow", "warnings"]).collect();
-        let mhz = work.assemble(scratch) / best_times(RUNS, [run(scratch, &flags)])[0];
-        let name = parts.iter().filter_map(|part| part.split(',').next()).collect::<Vec<_>>().join(" + ");
-        println!("{} to {name}: {mhz:.0} MHz, or {:.1} times real time", work.name, mhz / 8.0);
+        let flags: Vec<_> = attached.chain(["-rom", &rom, "-allow", "warnings"]).collect();
+        let names: Vec<_> = parts.iter().filter_map(|part| part.split(',').next()).collect();
+        runs.push((format!("{} to {}", work.name, names.join(" + ")), megacycles, ours(scratch, &flags)));
     }
+    print_speeds(runs);
 }
 
 /// By instructions, since the cost is smaller than the scatter of any timing.

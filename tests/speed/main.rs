@@ -3,6 +3,7 @@
 //! X16PORT_PEER names an x16emu to compare with, and X16_ROM the official ROM. Arguments choose sections by name.
 
 mod debugger;
+mod drivers;
 mod loops;
 mod measure;
 #[path = "../support/mod.rs"]
@@ -19,6 +20,7 @@ fn main() {
         ("loops", loops::alone as fn(&Scratch)),
         ("step", loops::with_version_1),
         ("parts", loops::with_parts),
+        ("drivers", drivers::all),
         ("panel", loops::with_panel),
         ("idle", loops::idle),
         ("debugger", debugger::all),
@@ -60,14 +62,17 @@ fn uart(scratch: &Scratch) {
     scratch.write("noise.bin", noise);
     build_both(scratch, "busy_uart");
     let bundled = "uart,pace=line,in=noise.bin,out=/dev/null";
-    let runs = [(bundled, &[][..]), (bundled, &["-vcd", "port.vcd"]), ("./busy_uart.wasm", &[])];
+    let ft232r = bundled.replace("uart", "ft232r");
+    let runs =
+        [(bundled, &[][..]), (bundled, &["-vcd", "port.vcd"]), ("./busy_uart.wasm", &[]), (&ft232r, &[])];
     let times = best_times(15, runs.map(|(peripheral, flags)| duplex(scratch, peripheral, 10, flags)));
     println!(
         "the uart, busy both ways: {:.0} MHz, and {:.0} MHz with -vcd",
         80.0 / times[0],
         80.0 / times[1]
     );
-    println!("a WebAssembly UART, busy both ways: {:.1} times real time", 10.0 / times[2]);
+    println!("a WebAssembly UART, busy both ways: {:.0} MHz", 80.0 / times[2]);
+    println!("the ft232r, busy both ways: {:.0} MHz", 80.0 / times[3]);
 }
 
 fn card(scratch: &Scratch) {

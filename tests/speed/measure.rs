@@ -37,16 +37,36 @@ pub fn seconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Each command's shortest wall time, since other work on the computer only ever adds to one. They run in turn, so
-/// that a change in that work hits all alike.
-pub fn best_times(runs: usize, commands: impl IntoIterator<Item = Command>) -> Vec<f64> {
-    let mut all: Vec<_> = commands.into_iter().map(|command| (command, f64::INFINITY)).collect();
+/// Each command's wall times, shortest first. They run in turn, so that other work on the computer hits all alike.
+fn sorted_times(runs: usize, commands: impl IntoIterator<Item = Command>) -> Vec<Vec<f64>> {
+    let mut all: Vec<_> = commands.into_iter().map(|command| (command, Vec::new())).collect();
     for _ in 0..runs {
-        for (command, best) in &mut all {
-            *best = best.min(seconds(|| drop(output(command))));
+        for (command, times) in &mut all {
+            times.push(seconds(|| drop(output(command))));
+            times.sort_by(f64::total_cmp);
         }
     }
-    all.into_iter().map(|(_, best)| best).collect()
+    all.into_iter().map(|(_, times)| times).collect()
+}
+
+/// Each command's shortest wall time, since other work on the computer only ever adds to one.
+pub fn best_times(runs: usize, commands: impl IntoIterator<Item = Command>) -> Vec<f64> {
+    sorted_times(runs, commands).iter().map(|times| times[0]).collect()
+}
+
+/// Takes each run's name, millions of cycles and command. With no peer to compare with, the worst speed tells how
+/// busy the computer was.
+pub fn print_speeds(runs: Vec<(String, f64, Command)>) {
+    const RUNS: usize = 15;
+    let (works, commands): (Vec<_>, Vec<_>) =
+        runs.into_iter().map(|(name, megacycles, run)| ((name, megacycles), run)).unzip();
+    for ((name, megacycles), times) in works.into_iter().zip(sorted_times(RUNS, commands)) {
+        println!(
+            "{name}: {:.0} MHz, and {:.0} MHz at worst",
+            megacycles / times[0],
+            megacycles / times[RUNS - 1]
+        );
+    }
 }
 
 /// How many instructions a command takes, as valgrind counts them.
