@@ -10,7 +10,6 @@ mod buses;
 mod catalog;
 mod connection;
 pub mod description;
-mod direct;
 pub mod features;
 mod loader;
 mod module_file;
@@ -30,7 +29,6 @@ mod wasm;
 #[cfg(feature = "wasm")]
 mod wokwi;
 
-use std::any::Any;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -39,10 +37,9 @@ use user_port_api::abi::{Answer, Event};
 pub use catalog::{Catalog, Source};
 pub use connection::Connection;
 pub use description::Description;
-pub use direct::DirectDevice;
 pub use features::Features;
 pub use loader::Loader;
-pub use native::{PolledDevice, Stepper};
+pub use native::{DirectDevice, PolledDevice, Stepper};
 pub use plan::{Loaded, Plan, PlanError, check_outputs, plan_all, plan_linked};
 pub use services::{Complaint, Message, Notice, Services, Shown};
 pub use settings::Settings;
@@ -89,7 +86,7 @@ pub enum Instance {
 }
 
 /// A version 2 instance.
-pub trait Device: Any {
+pub trait Device {
     /// Makes one callback. An error means that the instance is past saving, and says why.
     fn call(&mut self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()>;
 
@@ -113,6 +110,12 @@ pub trait Device: Any {
         _answer: &mut Answer,
     ) -> Result<Option<u64>> {
         Ok(None)
+    }
+
+    /// For [`DirectDevice`].
+    #[doc(hidden)]
+    fn bare_event(&self) -> Option<native::BareEvent> {
+        None
     }
 
     /// Ends the instance. Nothing is called after it.

@@ -77,7 +77,7 @@ pub struct Io {
     card_scan: CardScan,
     via2: Via2,
     has_noted_empty_socket: bool,
-    /// The cycle of VIA2's last read, as a sign of polling. A write that is not plain sets it to 0.
+    /// The cycle of VIA2's last read, as a sign of polling. A write that anything has to hear sets it to 0.
     pub(super) last_via2_read: u64,
 
     pub(super) trail: super::trail::Trail,
@@ -88,6 +88,7 @@ pub struct Io {
     events: [u64; CHIPS.len()],
     next_event: u64,
     /// When the present burst must end: at the next event or the run's end, or at once if anything needs looking at.
+    /// It lies past any steps or edges that the burst has taken over.
     horizon: u64,
     stop: Option<Stop>,
 }
@@ -351,7 +352,7 @@ impl Io {
             self.events[chip as usize] = event;
             self.next_event = self.events.into_iter().fold(u64::MAX, u64::min);
         }
-        // Even if it is the same: the horizon may lie past it, after `take_over_steps`.
+        // Even if it is the same: the horizon may lie past it, if the burst has taken events over.
         self.end_burst_by(event);
         if irq != (self.requests >> chip as u8 & 1 != 0) {
             self.set_requests(self.requests ^ 1 << chip as u8, cycle);
@@ -496,7 +497,7 @@ impl Io {
     }
 
     /// Plays the events up to `cycle`. Unless anything needs looking at, moves the horizon towards `limit`, past the
-    /// edges of a train, which the caller will now play with [`Self::play_edges`]. Returns whether it did.
+    /// edges of a train, which the caller will now play with [`Self::play_edges`]. Returns whether the CPU may go on.
     #[inline(never)]
     pub(super) fn take_over_edges(&mut self, cycle: u64, pc: u16, limit: u64) -> bool {
         self.catch_up(cycle, pc);

@@ -76,7 +76,7 @@ impl Port {
         (!self.ddr.heeds(changes.into(), self.via_outputs.driven.into())).then_some(changes)
     }
 
-    /// Makes such a write, if it only inverts lines on which nothing answers. Returns whether it did.
+    /// Makes a write that has only these `changes`, if it only inverts lines on which nothing answers. Returns whether it did.
     #[inline(always)]
     pub(crate) fn write_unheard(&mut self, changes: u32) -> bool {
         let inverted = changes & self.via_outputs.driven;
@@ -88,14 +88,14 @@ impl Port {
         is_unheard
     }
 
-    /// Whether [`Self::write_heard`] can make such a write.
+    /// Whether a write that has only these `changes` is one for [`Self::write_heard`].
     #[inline(always)]
     pub(crate) fn only_inverts(&self, changes: u32) -> bool {
         let lines = u64::from(changes & self.via_outputs.driven);
         lines & CONTROL_LINES == 0 && self.can_invert(lines)
     }
 
-    /// Makes such a write in `cycle`, and tells the peripherals. Returns whether any had a new answer.
+    /// Inverts port bits in `cycle`, and tells the peripherals. Returns whether any had a new answer.
     #[inline(always)]
     pub(crate) fn write_heard(&mut self, changes: u32, cycle: u64, pc: u16) -> bool {
         let inverted = changes & self.via_outputs.driven;
@@ -147,7 +147,7 @@ impl Port {
         self.journal.outside.info(access.describe(self.moment(), &self.journal.labels));
     }
 
-    /// News version 1's `read` where it is due. Returns the pins as the register shows them.
+    /// Calls version 1's `read` where it is due. Returns the pins as the register shows them.
     #[inline(never)]
     fn read_polled(&mut self, register: u8) -> u32 {
         let port = match register {

@@ -118,7 +118,7 @@ impl Evented {
     /// Gives it the event that is ready.
     #[inline(always)]
     pub fn give_event(&mut self, cycle: u64) -> Result<()> {
-        self.device.event(cycle, &self.event, &mut self.answer)
+        self.device.call(Callback::Event, cycle, &self.event, &mut self.answer)
     }
 
     /// Whether its answer differs from the one that was last taken up.
@@ -139,11 +139,11 @@ impl Evented {
         if callback == Callback::Report {
             // Looking must not change the run, but a failure in it must not be lost.
             let mut scratch = self.answer;
-            self.device.get().call(callback, now.cycle, &self.event, &mut scratch)?;
+            self.device.call(callback, now.cycle, &self.event, &mut scratch)?;
             self.answer.flags |= scratch.flags & flag::FAILED;
             return Ok(false);
         }
-        self.device.get().call(callback, now.cycle, &self.event, &mut self.answer)?;
+        self.device.call(callback, now.cycle, &self.event, &mut self.answer)?;
         Ok(self.take_up_answer(now.nanos).is_active)
     }
 
@@ -153,12 +153,12 @@ impl Evented {
         (self.event.now, self.event.causes, self.event.changed) = (now.nanos, 0, 0);
         if matches!(access, Access::Peek(_)) {
             return Ok((
-                self.device.get().access(access, now.cycle, &self.event, &mut { self.answer })?,
+                self.device.access(access, now.cycle, &self.event, &mut { self.answer })?,
                 false,
             ));
         }
         self.traffic += 1;
-        let value = self.device.get().access(access, now.cycle, &self.event, &mut self.answer)?;
+        let value = self.device.access(access, now.cycle, &self.event, &mut self.answer)?;
         Ok((value, self.has_new_answer() && self.take_up_answer(now.nanos).is_active))
     }
 

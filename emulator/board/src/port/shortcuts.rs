@@ -13,9 +13,9 @@ pub struct Shortcuts {
     pub is_unobserved: bool,
     /// No probe, trace or version 1 peripheral has to be told of an access to VIA2.
     pub has_plain_access: bool,
-    /// They must be told, but an access that changes nothing else needs no settling and no look ahead.
+    /// Somebody must be told of each access, but one that changes nothing else needs no settling.
     pub has_brief_access: bool,
-    /// None of them has to see each read of a polling loop.
+    /// Nobody has to see each read of a polling loop.
     pub skips_polling: bool,
     /// The VIA's pins that no version 2 peripheral, jumper or control input of its own is on.
     pub unheard_pins: u32,
@@ -80,14 +80,14 @@ impl Port {
         lines & (self.doubled_lines | !self.shortcuts.invertible_lines) == 0 && self.wires.can_invert(lines)
     }
 
-    /// Takes up such edges of the VIA's `pins`, which are on `lines`.
+    /// Takes up edges of the VIA's `pins`, on `lines` for which [`Self::can_invert`] holds.
     #[inline(always)]
     pub(super) fn invert_via(&mut self, pins: u32, lines: u64) {
         self.via_outputs.high ^= pins;
         self.wires.invert_via2(lines);
     }
 
-    /// Lets the version 2 peripherals hear them. If any has a new answer, plays the instant out and returns true.
+    /// Lets the version 2 peripherals hear inverted lines. If any has a new answer, plays the instant out and returns true.
     #[inline(always)]
     pub(super) fn announce_edges(&mut self) -> bool {
         self.wires.take_edges();

@@ -194,7 +194,7 @@ impl Slot {
         self.past_traffic = self.traffic();
         match std::mem::replace(&mut self.running, Running::Absent) {
             Running::Polled(polled) => polled.device.cleanup(now.cycle, is_poweroff),
-            Running::Evented(mut evented) => evented.device.get().cleanup(now.cycle, is_poweroff),
+            Running::Evented(evented) => evented.device.cleanup(now.cycle, is_poweroff),
             Running::Absent => {}
         }
         self.pass_on_messages(now, journal);

@@ -127,7 +127,7 @@ pub enum News {
 pub struct Wires {
     /// VIA2 is kept apart from the other parties, since it changes far more often.
     via2: Drive,
-    /// The wires that it has inverted since.
+    /// The wires that it has inverted since `via2` was set.
     via2_inversions: u64,
     others: Drives,
     /// Version 1 peripherals cannot let go, so they count only where nobody else drives.

@@ -1,21 +1,19 @@
 //! A native version 2 instance.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 use std::mem::offset_of;
 
 use anyhow::Result;
 use user_port_api::abi::{self, Answer, Event};
 
-use super::NativeInstance;
 use super::crash::{Call, UNKNOWN_CYCLE};
+use super::{BareEvent, NativeInstance};
 use crate::{Access, Callback, Device, Transfer};
 
 pub struct EventedDevice {
     instance: Box<NativeInstance>,
     /// In the order of [`Callback`].
     callbacks: [Option<abi::Callback>; 4],
-    /// A bundled part's `event` and its userdata. That needs no watch, so it is the shortest call there can be.
-    bare_event: Option<(abi::Callback, *mut c_void)>,
 }
 
 impl EventedDevice {
@@ -34,20 +32,7 @@ impl EventedDevice {
             (offset_of!(abi::Device, report), device.report),
             (offset_of!(abi::Device, finish), device.finish),
         ];
-        let callbacks = callbacks.map(known);
-        let bare_event = callbacks[Callback::Event as usize].filter(|_| instance.origin.is_none());
-        Self { callbacks, bare_event: bare_event.zip(Some(device.v1.userdata)), instance }
-    }
-
-    /// Makes [`Callback::Event`].
-    #[inline(always)]
-    pub fn event(&mut self, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
-        let Some((function, userdata)) = self.bare_event else {
-            return self.call(Callback::Event, cycle, event, answer);
-        };
-        // SAFETY: the instance gave this callback with this userdata, and has not been cleaned up.
-        unsafe { function(event, answer, userdata) };
-        Ok(())
+        Self { callbacks: callbacks.map(known), instance }
     }
 }
 
@@ -130,8 +115,13 @@ impl Device for EventedDevice {
         }))
     }
 
+    fn bare_event(&self) -> Option<BareEvent> {
+        let function = self.callbacks[Callback::Event as usize].filter(|_| self.instance.origin.is_none())?;
+        Some(BareEvent(function, self.instance.device.base.v1.userdata))
+    }
+
     fn cleanup(&mut self, cycle: u64, is_poweroff: bool) {
-        (self.callbacks, self.bare_event) = ([None; _], None);
+        self.callbacks = [None; _];
         self.instance.forget_later_callbacks();
         self.instance.cleanup(cycle, is_poweroff);
     }

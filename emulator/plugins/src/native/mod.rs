@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod crash;
+mod direct;
 mod elf;
 mod evented;
 mod host_table;
@@ -18,11 +19,12 @@ use anyhow::{Context, Result, anyhow, bail};
 use user_port_api::Entry;
 use user_port_api::abi::{self, DescribeFn, InitFn, MaxVersionFn, VERSION_1, VERSION_2};
 
-pub use evented::EventedDevice;
+pub use direct::{BareEvent, DirectDevice};
 pub use polled::{PolledDevice, Stepper};
 
 use super::{Description, Features, Instance, Module, Startup, catalog, features};
 use crash::{Call, Origin};
+use evented::EventedDevice;
 use host_table::HostTable;
 use library::Library;
 

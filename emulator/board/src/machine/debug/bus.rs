@@ -112,6 +112,7 @@ impl<'a> TracedBus<'a> {
         self.instruction = cpu.registers.pc;
         self.catch_up(cpu);
         cpu.sample_interrupts(ending, self);
+        // A peripheral may end the run during an interrupt's seven cycles.
         self.catch_up(cpu);
     }
 
