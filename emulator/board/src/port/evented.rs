@@ -152,10 +152,7 @@ impl Evented {
     pub fn access(&mut self, access: Access, now: Moment) -> Result<(Option<u8>, bool)> {
         (self.event.now, self.event.causes, self.event.changed) = (now.nanos, 0, 0);
         if matches!(access, Access::Peek(_)) {
-            return Ok((
-                self.device.access(access, now.cycle, &self.event, &mut { self.answer })?,
-                false,
-            ));
+            return Ok((self.device.access(access, now.cycle, &self.event, &mut { self.answer })?, false));
         }
         self.traffic += 1;
         let value = self.device.access(access, now.cycle, &self.event, &mut self.answer)?;

@@ -26,7 +26,8 @@ impl DirectDevice {
     /// As [`Device::call`].
     #[inline(always)]
     pub fn call(&mut self, callback: Callback, cycle: u64, event: &Event, answer: &mut Answer) -> Result<()> {
-        let Some(BareEvent(function, userdata)) = self.bare_event.filter(|_| callback == Callback::Event) else {
+        let Some(BareEvent(function, userdata)) = self.bare_event.filter(|_| callback == Callback::Event)
+        else {
             return self.device.call(callback, cycle, event, answer);
         };
         // SAFETY: the instance gave this callback with this userdata, and its cleanup consumes `self`.
@@ -36,7 +37,13 @@ impl DirectDevice {
 
     /// As [`Device::access`].
     #[inline]
-    pub fn access(&mut self, access: Access, cycle: u64, event: &Event, answer: &mut Answer) -> Result<Option<u8>> {
+    pub fn access(
+        &mut self,
+        access: Access,
+        cycle: u64,
+        event: &Event,
+        answer: &mut Answer,
+    ) -> Result<Option<u8>> {
         self.device.access(access, cycle, event, answer)
     }
 
