@@ -471,6 +471,10 @@ impl Io {
     /// Makes the steps up to `limit`, which lies before the horizon. If a level changes, returns that cycle.
     #[inline(always)]
     pub(super) fn step_quietly(&mut self, limit: u64, pc: u16) -> Option<u64> {
+        if self.port.owes_edges(limit) {
+            self.update_port(limit, pc);
+            return None;
+        }
         self.port.step_towards(limit, pc).inspect(|&cycle| self.note_port(cycle))
     }
 

@@ -102,12 +102,14 @@ pub struct Port {
     pc: u16,
     /// The next cycle with a VIA event or a peripheral's wake time.
     due: u64,
-    /// The same, leaving out the edges of a wave that nobody hears.
+    /// The same, leaving out the edges of a wave that nobody hears, and those of a late train.
     deadline: u64,
     /// Before this cycle an access of VIA2 may take the short path.
     plain_until: u64,
     /// Before this cycle the VIA's own edges may take the short path in `train`.
     train_end: u64,
+    /// Nobody can answer those edges at once, so they wait for the next sync.
+    is_train_late: bool,
     shortcuts: Shortcuts,
 
     contention: Contention,
@@ -146,6 +148,7 @@ impl Port {
             deadline: u64::MAX,
             plain_until: 0,
             train_end: 0,
+            is_train_late: false,
             shortcuts: Shortcuts::default(),
             contention: Contention::default(),
             ddr: ForgottenDdr::default(),

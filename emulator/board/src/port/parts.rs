@@ -129,10 +129,20 @@ impl Parts {
     pub fn step(&mut self, limit: u64, wires: &Wires) -> Option<u64> {
         // Under the VIA's drive a level changes nothing, until that lets go.
         let heeded = !wires.via2_wires() as u32;
-        if let [Slot { running: Running::Polled(polled), .. }] = &mut self.slots[..] {
+        if let Some(polled) = self.lone_polled() {
             return polled.step(limit, heeded);
         }
         self.step_several(limit, heeded)
+    }
+
+    /// The commonest case, which needs no loop.
+    #[inline(always)]
+    fn lone_polled(&mut self) -> Option<&mut Polled> {
+        if let [Slot { running: Running::Polled(polled), .. }] = &mut self.slots[..] {
+            Some(polled)
+        } else {
+            None
+        }
     }
 
     #[inline(never)]
@@ -166,6 +176,9 @@ impl Parts {
     /// Calls `write` where it is due. Returns whether a step on the way changed any levels.
     #[inline]
     pub fn write(&mut self, via: Drive, is_port_write: bool, cycle: u64) -> bool {
+        if let Some(polled) = self.lone_polled() {
+            return polled.write(via, is_port_write, cycle);
+        }
         all_polled(&mut self.slots)
             .fold(false, |changed, polled| changed | polled.write(via, is_port_write, cycle))
     }

@@ -97,7 +97,8 @@ impl CardAccess {
 /// How closely a probe follows the run. The less it needs, the more shortcuts the machine may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Needs {
-    /// Every edge with its time. It may hear of a version 1 peripheral's edges and timer 1's late, and with a later `pc`.
+    /// Every edge with its time. It may hear of a version 1 peripheral's edges, timer 1's and the shift register's late,
+    /// and with a later `pc`.
     Times,
     /// Every edge by the end of the instruction in which it came.
     Instructions,
@@ -227,12 +228,17 @@ impl Probes {
     /// Shows whichever levels and complaints are new.
     #[inline]
     pub fn update(&mut self, now: Moment, levels: u64, journal: &mut Journal) {
+        self.show_levels(now, levels);
+        if journal.unseen.as_ref().is_some_and(|unseen| !unseen.is_empty()) {
+            self.show_complaints(journal);
+        }
+    }
+
+    #[inline(always)]
+    pub fn show_levels(&mut self, now: Moment, levels: u64) {
         let changed = levels ^ std::mem::replace(&mut self.levels, levels);
         if changed != 0 {
             self.each(|probe| probe.see_wires(now, levels, changed));
-        }
-        if journal.unseen.as_ref().is_some_and(|unseen| !unseen.is_empty()) {
-            self.show_complaints(journal);
         }
     }
 

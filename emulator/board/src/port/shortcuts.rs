@@ -21,6 +21,8 @@ pub struct Shortcuts {
     pub unheard_pins: u32,
     /// The lines on which an edge of the VIA's may take the short path: those with no jumper.
     pub invertible_lines: u64,
+    /// The lines whose listeners can wait for the VIA's own edges.
+    pub patient_lines: u64,
     /// Nothing hears PB7 but CB2 and probes that can wait, and nothing can latch port B.
     pub is_wave_unheard: bool,
     pub steps: Steps,
@@ -65,13 +67,14 @@ impl Port {
             has_brief_access: !has_plain_access && !takes_long_way,
             skips_polling: !takes_long_way && attached.polled == 0,
             unheard_pins: ((PORT_A | PORT_B) & !CONTROL_LINES & !answering) as u32,
+            patient_lines: if needs <= Some(Needs::Times) { !answering } else { 0 },
             is_wave_unheard: probes_can_wait && (answering | attached.polled_wires) & (CB1 | CB2) == 0,
             steps,
             is_header_only: attached.cards.is_empty() && !has_i2c,
         };
         self.parts.may_invert = !takes_long_way;
         self.journal.unseen = self.probes.needs().map(|_| self.journal.unseen.take().unwrap_or_default());
-        (self.plain_until, self.train_end, self.deadline) = (0, 0, self.due);
+        (self.plain_until, self.train_end, self.is_train_late, self.deadline) = (0, 0, false, self.due);
     }
 
     /// Whether an edge of the VIA's on `lines` does no more than change their levels.

@@ -104,7 +104,8 @@ impl Port {
     fn run_to(&mut self, cycle: u64) {
         while self.cycle < cycle {
             // A probe is owed each edge of a wave, even if it comes late.
-            let next = if self.shortcuts.is_unobserved { self.deadline } else { self.due };
+            let next =
+                if self.shortcuts.is_unobserved && !self.is_train_late { self.deadline } else { self.due };
             if next <= cycle && self.is_train_edge(next) {
                 self.follow_train(cycle, self.pc);
                 continue;
@@ -180,7 +181,10 @@ impl Port {
         } else if self.shortcuts.is_wave_unheard {
             self.deadline = self.via.next_event_if_pb7_is_unheard().min(self.parts.first_wake_cycle);
         }
-        self.train_end = if self.due < self.via.train_end() { self.plan_train() } else { 0 };
+        (self.train_end, self.is_train_late) = (0, false);
+        if self.due < self.via.train_end() {
+            self.plan_train();
+        }
         if self.shortcuts.has_plain_access {
             self.plain_until = self.due.min(self.via.next_change());
         } else if !self.shortcuts.is_unobserved {

@@ -1,23 +1,41 @@
 //! A short path for a train of the VIA's own edges: the shift clock's, or those of timer 1's wave.
 //!
 //! What an instant would have to check is checked once for the whole train. Parts and probes still hear each edge in
-//! its own cycle, and the first new answer leads back to the long way.
+//! its own cycle, and the first new answer leads back to the long way. If nobody can answer at once, the CPU runs ahead,
+//! and the edges are played late, all together.
 
 use super::Port;
 use super::via2::{self, CB1, CB2};
 
 impl Port {
-    /// The cycle before which the VIA's edges need nothing but to be heard, or 0.
+    /// Works out how long the VIA's edges need nothing but to be heard, and whether they can wait.
     #[inline(never)]
-    pub(super) fn plan_train(&self) -> u64 {
+    pub(super) fn plan_train(&mut self) {
         let lines = via2::lines_of(self.via.train_pins());
+        let is_unheard_wave = lines == CB2 && self.shortcuts.is_wave_unheard;
         // The first edges of a wave may have to set a flag before the rest can go unheard.
-        let may_go_unheard = lines == CB2 && self.shortcuts.is_wave_unheard && self.deadline == self.due;
+        let may_go_unheard = is_unheard_wave && self.deadline == self.due;
         let is_plain = self.can_invert(lines)
             && !may_go_unheard
             && self.contention.pending.is_empty()
             && !self.via.heeds_own_edges();
-        if is_plain { self.via.train_end().min(self.parts.first_wake_cycle) } else { 0 }
+        if !is_plain {
+            return;
+        }
+        self.train_end = self.via.train_end().min(self.parts.first_wake_cycle);
+        // A long step can end at a clock edge and break `shift-hold`, and that warning must name its instruction.
+        let may_complain = self.user_step > 1 && self.via.shifts_in();
+        let can_wait = lines & !self.shortcuts.patient_lines == 0 && !self.steps_promptly() && !may_complain;
+        if can_wait && !is_unheard_wave {
+            self.deadline = self.via.next_event_besides_train().min(self.parts.first_wake_cycle);
+            self.is_train_late = true;
+        }
+    }
+
+    /// Whether a train that can wait has edges up to `cycle`, which no step may pass.
+    #[inline(always)]
+    pub(crate) fn owes_edges(&self, cycle: u64) -> bool {
+        self.due <= cycle && self.is_train_late
     }
 
     /// Whether `event` is the next edge of a train.
@@ -38,10 +56,10 @@ impl Port {
     #[inline(always)]
     pub(crate) fn follow_train(&mut self, limit: u64, pc: u16) -> Option<u64> {
         let limit = limit.min(self.train_end - 1);
-        let stopped_in = if self.parts.attached.polled == 0 {
+        let stopped_in = if self.parts.attached.polled == 0 && !self.is_train_late {
             self.play_edges(limit, pc)
         } else {
-            self.play_edges_beside_steps(limit, pc)
+            self.play_other_edges(limit, pc)
         };
         if stopped_in.is_none() {
             self.look_ahead();
@@ -53,19 +71,24 @@ impl Port {
     /// passed, so whatever catches up next calls [`Self::follow_train`], which puts that right.
     #[inline(always)]
     pub(crate) fn play_edges(&mut self, limit: u64, pc: u16) -> Option<u64> {
-        self.play_edges_to_all(limit, pc, false)
+        self.play_edges_to_all(limit, pc, false, false)
     }
 
     #[inline(never)]
-    fn play_edges_beside_steps(&mut self, limit: u64, pc: u16) -> Option<u64> {
-        self.play_edges_to_all(limit, pc, true)
+    fn play_other_edges(&mut self, limit: u64, pc: u16) -> Option<u64> {
+        match (self.parts.attached.polled > 0, self.is_train_late) {
+            (true, true) => self.play_edges_to_all(limit, pc, true, true),
+            (true, false) => self.play_edges_to_all(limit, pc, true, false),
+            (false, _) => self.play_edges_to_all(limit, pc, false, true),
+        }
     }
 
-    /// Compiled twice, so that the common case does not pay for version 1.
+    /// Compiled for each case, so that none pays for another.
     #[inline(always)]
-    fn play_edges_to_all(&mut self, limit: u64, pc: u16, has_version_1: bool) -> Option<u64> {
+    fn play_edges_to_all(&mut self, limit: u64, pc: u16, has_version_1: bool, is_late: bool) -> Option<u64> {
         self.pc = pc;
         let is_watched = self.via.shifts_in() || !self.shortcuts.is_unobserved;
+        let is_only_recorded = is_late && is_watched && !self.via.shifts_in();
         while self.via.next_event() <= limit {
             if has_version_1 && let Some(cycle) = self.step_towards(self.via.next_event(), pc) {
                 return Some(cycle);
@@ -78,11 +101,13 @@ impl Port {
                 self.settle_polled();
                 return Some(self.cycle);
             }
-            if self.announce_edges() {
+            if !is_late && self.announce_edges() {
                 return Some(self.cycle);
             }
             self.via.see_own_edges(via2::pins_of(lines));
-            if is_watched {
+            if is_only_recorded {
+                self.probes.show_levels(self.moment(), self.wire_levels());
+            } else if is_watched {
                 self.show_train_edge(lines);
             }
         }
@@ -93,7 +118,7 @@ impl Port {
     fn look_ahead(&mut self) {
         if self.via.next_event() < self.train_end {
             self.due = self.via.next_event();
-            // The deadline of a wave that nobody hears lies further off, and stays there.
+            // The deadline of a late train or an unheard wave lies further off, and stays there.
             self.deadline = self.deadline.max(self.due);
         } else {
             self.conclude_edge();

@@ -68,6 +68,14 @@ impl Via {
         self.train.end
     }
 
+    /// A cycle before which [`Self::next_event`] is never anything but an edge of the train.
+    #[doc(hidden)]
+    #[inline]
+    pub fn next_event_besides_train(&self) -> u64 {
+        let [_, after_byte, _] = self.train.after_byte;
+        if self.train.byte_end < self.train.end { after_byte } else { self.train.end }
+    }
+
     /// The pins that the train moves.
     #[doc(hidden)]
     #[inline]
