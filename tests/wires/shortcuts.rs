@@ -106,6 +106,7 @@ fn random_machine(seed: u64, scratch: &Scratch) -> Machine {
         "74hc595,srclk=PB6,ser=PB7,rclk=PB0,qhs=@y".to_owned(),
         "./data.so".to_owned(),
         "./control.so".to_owned(),
+        "./shift.so".to_owned(),
     ];
     specs.retain(|_| random.u8(..3) == 0);
     let specs: Vec<_> = specs
@@ -188,6 +189,7 @@ fn every_shortcut_gives_what_single_instructions_give() {
     let scratch = with_gates();
     scratch.c_library("data.so", include_str!("noise.c"), &["-DPINS=(PA0_PIN|PA6_PIN|PB1_PIN)"]);
     scratch.c_library("control.so", include_str!("noise.c"), &["-DPINS=(PA7_PIN|PB6_PIN|CA1_PIN)"]);
+    scratch.c_library("shift.so", include_str!("noise.c"), &["-DPINS=(PB6_PIN|PB7_PIN)"]);
     scratch.c_library("chatter.so", include_str!("chatter.c"), &[]);
     let mut interrupted = 0;
     for seed in 0..600 {

@@ -34,7 +34,7 @@ pub struct Shortcuts {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Steps {
     Deferred,
-    PromptIfPinsInterrupt,
+    PromptIfViaAnswers,
     #[default]
     Prompt,
 }
@@ -54,7 +54,7 @@ impl Port {
         let steps = match attached.stepped {
             0 => Steps::Deferred,
             _ if is_heard || needs >= Some(Needs::Instructions) => Steps::Prompt,
-            _ if is_on_control_lines => Steps::PromptIfPinsInterrupt,
+            _ if is_on_control_lines => Steps::PromptIfViaAnswers,
             _ => Steps::Deferred,
         };
         let probes_can_wait = needs.is_none() || needs == Some(Needs::Times) && attached.stepped == 0;

@@ -43,7 +43,7 @@ impl Port {
     pub(crate) fn steps_promptly(&self) -> bool {
         match self.shortcuts.steps {
             Steps::Deferred => false,
-            Steps::PromptIfPinsInterrupt => self.via.pins_may_interrupt(),
+            Steps::PromptIfViaAnswers => self.via.pins_may_interrupt() || self.via.answers_edges(),
             Steps::Prompt => self.parts.attached.stepped > 0,
         }
     }

@@ -295,6 +295,13 @@ impl Via {
         self.enabled & !timers != 0
     }
 
+    /// Whether an edge on CA1 or CB1 could end a handshake or clock the shift register.
+    #[doc(hidden)]
+    #[inline]
+    pub fn answers_edges(&self) -> bool {
+        self.control_a.strobes || self.control_b.strobes || self.shifter.clock() == Clock::Cb1
+    }
+
     /// Whether the shift register samples CB2.
     #[inline]
     pub fn shifts_in(&self) -> bool {
