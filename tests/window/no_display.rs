@@ -30,3 +30,38 @@ fn no_display_gives_one_line() {
 fn sdls_dummy_display_is_used_when_it_is_asked_for() {
     run_with(&[("SDL_VIDEODRIVER", "dummy")]).expect_stderr_lines(0);
 }
+
+#[test]
+#[cfg_attr(not(feature = "window"), ignore = "needs the window feature")]
+fn only_the_window_needs_sdl() {
+    let libraries = Scratch::new();
+    let folder = libraries.path("");
+    let path = ("LD_LIBRARY_PATH", folder.to_str().unwrap());
+    let expect_headless = |cause| {
+        run_with(&[path]).expect_stderr_lines(1).expect_in_stderr("there is no display");
+        run_with(&[path, ("SDL_VIDEODRIVER", "dummy")])
+            .expect_stderr_lines(1)
+            .expect_in_stderr(cause)
+            .expect_in_stderr("(Debian: libsdl2-2.0-0); running headless");
+    };
+    libraries.write("libSDL2-2.0.so.0", "broken");
+    expect_headless("libSDL2-2.0.so.0");
+    libraries.c_library("libSDL2-2.0.so.0", "int SDL_Init(void) { return 0; }", &[]);
+    expect_headless("undefined symbol: SDL_");
+}
+
+#[test]
+#[cfg_attr(not(feature = "window"), ignore = "needs SDL2")]
+fn a_library_may_call_sdl_without_being_linked_to_it() {
+    let scratch = Scratch::new();
+    let source = r#"
+        #include <SDL2/SDL.h>
+        #include "user_pins.h"
+        int x16_user_port_init(user_port_init_args_t *args, user_port_t *port) {
+            *port = (user_port_t){1, PA0_PIN};
+            puts(SDL_GetPlatform());
+            return 0;
+        }"#;
+    scratch.c_library("unlinked.so", source, &[]);
+    scratch.run_bare("", &["-user-peripheral", "./unlinked.so"]).expect_status(0).expect_stdout("Linux\n");
+}

@@ -47,9 +47,15 @@ fn open_as(path: &Path, origin: Origin) -> Result<Library> {
     check_whole(path)?;
     let (path, mut library) = (path::absolute(path)?, Library { handle: None, origin });
     // SAFETY: loading runs the library's constructors, which the user asked for by naming it.
-    let handle = library.run(Call::Load, || unsafe { load_and_bind(&path) });
-    let explain = |error| anyhow!("{}{}", anyhow::Error::from(error).root_cause(), mend_for_text(&path));
-    library.handle = Some(handle.map_err(explain)?);
+    let load = || library.run(Call::Load, || unsafe { load_and_bind(&path) }).map_err(anyhow::Error::from);
+    let handle = load();
+    // As under x16emu, a library may count on its host for SDL's functions.
+    #[cfg(target_os = "linux")]
+    let handle = match handle {
+        Err(error) if format!("{error:#}").contains(" SDL_") && host::sdl::load().is_ok() => load(),
+        other => other,
+    };
+    library.handle = Some(handle.map_err(|error| anyhow!("{}{}", error.root_cause(), mend_for_text(&path)))?);
     Ok(library)
 }
 

@@ -25,18 +25,19 @@ const NO_DISPLAY: &str = "there is no display";
 pub fn connect() -> Result<(Sdl, VideoSubsystem)> {
     let is_set = |variable: &str| env::var_os(variable).is_some_and(|value| !value.is_empty());
     let is_chosen = is_set(DRIVER_VARIABLE);
-    if !is_chosen && cfg!(all(unix, not(target_os = "macos"))) {
+    let needs_server = !is_chosen && cfg!(all(unix, not(target_os = "macos")));
+    let drivers: Vec<_> = SERVERS.iter().filter(|server| is_set(server.0)).map(|server| server.1).collect();
+    ensure!(!needs_server || !drivers.is_empty(), NO_DISPLAY);
+    // This must be the first call, as it is the one that fails where SDL2 is not installed.
+    let sdl = sdl2::init().map_err(Error::msg).context("cannot start SDL2")?;
+    if needs_server {
         // Left to itself SDL tries every driver, and some of them complain on stderr.
-        let drivers: Vec<_> =
-            SERVERS.iter().filter(|server| is_set(server.0)).map(|server| server.1).collect();
-        ensure!(!drivers.is_empty(), NO_DISPLAY);
         hint::set_with_priority(DRIVER_VARIABLE, &drivers.join(","), &Hint::Override);
     }
     hint::set_with_priority("SDL_NO_SIGNAL_HANDLERS", "1", &Hint::Override);
     hint::set("SDL_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR", "0");
     hint::set("SDL_VIDEO_ALLOW_SCREENSAVER", "1");
     hint::set("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1");
-    let sdl = sdl2::init().map_err(Error::msg).context(NO_DISPLAY)?;
     let video = sdl.video().map_err(Error::msg).context(NO_DISPLAY)?;
     ensure!(is_chosen || !BLIND_DRIVERS.contains(&video.current_video_driver()), NO_DISPLAY);
     Ok((sdl, video))
