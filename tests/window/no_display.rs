@@ -32,7 +32,10 @@ fn sdls_dummy_display_is_used_when_it_is_asked_for() {
 }
 
 #[test]
-#[cfg_attr(not(feature = "window"), ignore = "needs the window feature")]
+#[cfg_attr(
+    not(all(feature = "window", target_arch = "x86_64")),
+    ignore = "needs the window feature on x86-64"
+)]
 fn only_the_window_needs_sdl() {
     let libraries = Scratch::new();
     let folder = libraries.path("");

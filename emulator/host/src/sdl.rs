@@ -1,4 +1,4 @@
-//! SDL2 and the libraries behind it take longer to load than most tests take to run. So on Linux it is loaded only
+//! SDL2 and the libraries behind it take longer to load than most tests take to run. So the command loads it only
 //! when the window or a peripheral needs it.
 #![allow(unsafe_code, reason = "loading a library runs its constructors")]
 
