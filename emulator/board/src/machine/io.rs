@@ -468,11 +468,21 @@ impl Io {
         self.horizon = self.first_deadline();
     }
 
-    /// Makes the steps up to `limit`, which lies before the horizon. If a level changes, returns that cycle.
+    /// Brings the port up to `cycle` if a late train has edges by then. Returns whether it had.
+    #[inline(always)]
+    pub(super) fn play_owed_edges(&mut self, cycle: u64, pc: u16) -> bool {
+        let is_owing = self.port.owes_edges(cycle);
+        if is_owing {
+            self.update_port(cycle, pc);
+        }
+        is_owing
+    }
+
+    /// Makes the steps up to `limit`, which lies before the horizon. If it stops short at a change of levels, returns
+    /// that cycle.
     #[inline(always)]
     pub(super) fn step_quietly(&mut self, limit: u64, pc: u16) -> Option<u64> {
-        if self.port.owes_edges(limit) {
-            self.update_port(limit, pc);
+        if self.play_owed_edges(limit, pc) {
             return None;
         }
         self.port.step_towards(limit, pc).inspect(|&cycle| self.note_port(cycle))

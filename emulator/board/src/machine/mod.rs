@@ -239,7 +239,10 @@ impl Machine {
 
     /// Runs to the first instruction boundary at or after cycle `until`, unless something stops it sooner.
     pub fn run(&mut self, until: u64) -> Stop {
-        if self.tracer.is_some() { self.run_traced(until) } else { self.run_plain(until) }
+        let stop = if self.tracer.is_some() { self.run_traced(until) } else { self.run_plain(until) };
+        // The caller may print, or look at the wires.
+        self.io.play_owed_edges(self.cycle, self.cpu.registers.pc);
+        stop
     }
 
     fn run_plain(&mut self, until: u64) -> Stop {

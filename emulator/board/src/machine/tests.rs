@@ -168,6 +168,20 @@ fn a_skipped_polling_loop_gives_what_every_turn_gives() {
 }
 
 #[test]
+fn a_shifted_byte_is_on_the_wires_when_a_run_returns() {
+    for last_bit in [0, 1] {
+        // The shift register sends one byte at PHI2, and the CPU then spins.
+        let code = [0xA9, 0x18, 0x8D, 0x1B, 0x9F, 0xA9, last_bit, 0x8D, 0x1A, 0x9F, 0x80, 0xFE];
+        let mut rom = vec![0xEA; ROM_BANK_BYTES];
+        rom[..code.len()].copy_from_slice(&code);
+        rom[0x3FFC..0x3FFE].copy_from_slice(&ROM_START.to_le_bytes());
+        let mut machine = machine_with(rom, Via2::OnIrq);
+        machine.run(200);
+        assert_eq!(machine.io.port.wire_levels() >> user_port_api::Line::PB7 as u8 & 1, u64::from(last_bit));
+    }
+}
+
+#[test]
 fn a_trap_is_hit_once_on_each_visit() {
     let mut rom = vec![0x60; ROM_BANK_BYTES];
     rom[..7].copy_from_slice(&[0x20, 0xD2, 0xFF, 0x20, 0xD2, 0xFF, 0xDB]);

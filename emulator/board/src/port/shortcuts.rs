@@ -21,7 +21,7 @@ pub struct Shortcuts {
     pub unheard_pins: u32,
     /// The lines on which an edge of the VIA's may take the short path: those with no jumper.
     pub invertible_lines: u64,
-    /// The lines whose listeners can wait for the VIA's own edges.
+    /// The lines on which a train may be late: no version 2 peripheral or jumper is on them, and probes need only times.
     pub patient_lines: u64,
     /// Nothing hears PB7 but CB2 and probes that can wait, and nothing can latch port B.
     pub is_wave_unheard: bool,
