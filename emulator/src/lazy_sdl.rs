@@ -1,4 +1,4 @@
-//! Stands in for SDL2's functions, so that the command is not linked to it and a headless run never loads it.
+//! Stands in for SDL2's functions, so that the command is not linked to it and a headless run need not load it.
 //!
 //! Each passes its call on, and the first loads the library. A function that is missing from the list still works, but
 //! brings the link back, which a test notices. Programs that use x16port as a library link to SDL2 as usual.
@@ -10,12 +10,8 @@ use std::sync::LazyLock;
 
 use window::sdl_sys::{self, *};
 
-static SDL: LazyLock<Result<Functions, CString>> = LazyLock::new(|| {
-    Functions::load().map_err(|error| {
-        let text = format!("{}; install SDL 2.0.18 or later (Debian: libsdl2-2.0-0)", error.root_cause());
-        CString::new(text).unwrap_or_default()
-    })
-});
+static SDL: LazyLock<Result<Functions, CString>> =
+    LazyLock::new(|| Functions::load().map_err(|error| CString::new(error.to_string()).unwrap_or_default()));
 
 fn why_absent() -> *const c_char {
     SDL.as_ref().err().map_or(ptr::null(), |cause| cause.as_ptr())
@@ -35,7 +31,7 @@ macro_rules! forward {
             fn load() -> anyhow::Result<Self> {
                 let library = host::sdl::load()?;
                 // SAFETY: each field has its function's type, and the library is never unloaded.
-                Ok(unsafe { Self { $($name: *library.get(stringify!($name))?,)* } })
+                Ok(unsafe { Self { $($name: *library.get(stringify!($name)).map_err(host::sdl::with_mend)?,)* } })
             }
         }
 

@@ -55,7 +55,7 @@ fn only_the_window_needs_sdl() {
 
 #[test]
 #[cfg_attr(not(feature = "window"), ignore = "needs SDL2")]
-fn a_library_may_call_sdl_without_being_linked_to_it() {
+fn a_library_may_count_on_the_host_to_load_sdl_and_to_keep_it() {
     let scratch = Scratch::new();
     let source = r#"
         #include <SDL2/SDL.h>
@@ -67,4 +67,14 @@ fn a_library_may_call_sdl_without_being_linked_to_it() {
         }"#;
     scratch.c_library("unlinked.so", source, &[]);
     scratch.run_bare("", &["-user-peripheral", "./unlinked.so"]).expect_status(0).expect_stdout("Linux\n");
+
+    scratch.c_library("linked.so", source, &["-lSDL2"]);
+    let mut command = scratch.command(X16PORT);
+    command
+        .args(["-headless", "-rom", "bare.bin", "-user-peripheral", "./linked.so"])
+        .env("LD_DEBUG", "files");
+    let log = Running::start(&mut command).finish().expect_status(0).stderr;
+    let is_unloaded =
+        |name| log.lines().any(|line| line.contains(name) && line.ends_with("destroying link map"));
+    assert!(is_unloaded("linked.so") && !is_unloaded("libSDL2"), "{log}");
 }

@@ -48,15 +48,20 @@ fn open_as(path: &Path, origin: Origin) -> Result<Library> {
     let (path, mut library) = (path::absolute(path)?, Library { handle: None, origin });
     // SAFETY: loading runs the library's constructors, which the user asked for by naming it.
     let load = || library.run(Call::Load, || unsafe { load_and_bind(&path) }).map_err(anyhow::Error::from);
-    let handle = load();
-    // As under x16emu, a library may count on its host for SDL's functions.
     #[cfg(target_os = "linux")]
-    let handle = match handle {
-        Err(error) if format!("{error:#}").contains(" SDL_") && host::sdl::load().is_ok() => load(),
-        other => other,
-    };
+    let load = || load_with_sdl(load);
+    let handle = load();
     library.handle = Some(handle.map_err(|error| anyhow!("{}{}", error.root_cause(), mend_for_text(&path)))?);
     Ok(library)
+}
+
+/// Under x16emu SDL2 is always there, so a library may count on its host to load it and to keep it.
+#[cfg(target_os = "linux")]
+fn load_with_sdl(load: impl Fn() -> Result<libloading::Library>) -> Result<libloading::Library> {
+    match load() {
+        Err(error) if format!("{error:#}").contains(" SDL_") => host::sdl::load().and_then(|_| load()),
+        result => result.inspect(|_| host::sdl::keep_if_loaded()),
+    }
 }
 
 /// Binds every function now. Bound at its first call, a missing one would end the process in mid-run.
