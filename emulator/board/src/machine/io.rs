@@ -473,6 +473,8 @@ impl Io {
     pub(super) fn play_owed_edges(&mut self, cycle: u64, pc: u16) -> bool {
         let is_owing = self.port.owes_edges(cycle);
         if is_owing {
+            // Or the compiler takes the loop of steps beside this for a rare one, and does not align it.
+            std::hint::cold_path();
             self.update_port(cycle, pc);
         }
         is_owing
